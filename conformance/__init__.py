@@ -1,0 +1,1 @@
+"""Hypothesis strategies, campaigns, and the kit that tests other implementations."""

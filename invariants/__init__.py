@@ -1,0 +1,1 @@
+"""One checker per claim. Checkers read a run; they never import the solver."""

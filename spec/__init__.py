@@ -1,0 +1,1 @@
+"""The specification as code: types, definitions, constants, claims and the trace format."""

@@ -1,0 +1,104 @@
+"""The two arithmetics, binary64 and rational: conversion, lossless text, and square roots."""
+
+import math
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from .errors import InputError, NotRealError, brief
+
+N = TypeVar("N", float, Fraction)
+Number: TypeAlias = float | Fraction
+# A number of either arithmetic, or a numpy array of them (dtype object for Fractions).
+Numbers: TypeAlias = Any
+
+EPSILON = sys.float_info.epsilon
+LARGEST = sys.float_info.max
+MAX_DIGITS = 100_000
+MAX_EXPONENT = 10_000
+ROOT_BITS = 96
+
+_RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e([+-]?[0-9]+))?")
+_NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|nan)")
+
+
+def is_finite(value: Number) -> bool:
+    """Unlike `math.isfinite`, this takes Fractions beyond the range of floats."""
+    return not isinstance(value, float) or math.isfinite(value)
+
+
+def to_float(value: Number) -> float:
+    """The nearest float, or an infinity where there is none."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def to_number(value: object, name: str, *, exact: bool) -> Any:
+    """A real number in the chosen arithmetic. Infinities and NaN stay floats in both."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise NotRealError(f"{name} must be a real number, got {brief(value)}")
+    number: Number
+    if isinstance(value, Rational):
+        number = Fraction(int(value.numerator), int(value.denominator))
+    elif isinstance(value, Decimal) and value.is_finite():
+        number = Fraction(value)
+    else:
+        number = float(value)
+    return Fraction(number) if exact and is_finite(number) else to_float(number)
+
+
+def format_number(value: Number) -> str:
+    """Text from which `parse_number` recovers the value: `0.1`, `-inf`, `3`, `22/7`."""
+    if isinstance(value, float):
+        return repr(float(value))
+    # Decimal is exempt from Python's 4,300-digit limit on converting integers.
+    numerator = str(Decimal(value.numerator))
+    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator)}"
+
+
+def parse_number(text: str, name: str) -> Number:
+    """The exact value of a decimal or a ratio; a float only for the infinities and NaN."""
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"{name} is longer than the limit of {MAX_DIGITS:,} characters")
+    word = text.strip().lower()
+    if _NOT_FINITE.fullmatch(word):
+        return float(word)
+    if ratio := _RATIO.fullmatch(word):
+        numerator, denominator = (int(Decimal(part)) for part in ratio.groups())
+        if denominator == 0:
+            raise InputError(f"{name} divides by zero: {brief(text)}")
+        return Fraction(numerator, denominator)
+    if decimal := _DECIMAL.fullmatch(word):
+        if abs(float(decimal[1] or 0)) > MAX_EXPONENT:
+            raise InputError(f"{name} has an exponent beyond the limit of ±{MAX_EXPONENT:,}")
+        return Fraction(Decimal(word))
+    raise NotRealError(f"{name} must be a number such as 0.25 or 1/4, got {brief(text)}")
+
+
+def show_number(value: Number) -> str:
+    """A number for people: exact where that is short, else ten digits after a `~`."""
+    text = format_number(value)
+    if isinstance(value, float) or len(text) <= 24:
+        return text
+    return f"~{Decimal(value.numerator) / Decimal(value.denominator):.10g}"
+
+
+def root_bounds(square: Fraction | int) -> tuple[Fraction, Fraction]:
+    """Rationals around √square, within 2^-ROOT_BITS of it in ratio; equal if it is rational."""
+    numerator, denominator = square.numerator, square.denominator
+    top, bottom = math.isqrt(numerator), math.isqrt(denominator)
+    if top * top == numerator and bottom * bottom == denominator:
+        return Fraction(top, bottom), Fraction(top, bottom)
+    shift = max(0, ROOT_BITS + 2 + bottom.bit_length() - top.bit_length())
+    scaled = math.isqrt((numerator << 2 * shift) // denominator)
+    return Fraction(scaled, 1 << shift), Fraction(scaled + 1, 1 << shift)

@@ -1,0 +1,25 @@
+"""The error for input that cannot be used."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """An argument or a file is unusable. The message is one line that names the cause."""
+
+
+class NotRealError(InputError, TypeError):
+    """Something else stands where a real number belongs."""
+
+
+def brief(value: object, limit: int = 60) -> str:
+    """A user's value as it may be quoted in a one-line message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, or all of them."""
+    choices = list(known)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {close[0]!r}?" if close else "choose from " + ", ".join(choices)

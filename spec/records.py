@@ -1,0 +1,72 @@
+"""What a run reports as it goes. No record of an evaluation or a search holds a whole point."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Generic, TypeAlias
+
+from .arithmetic import N
+
+
+class Status(IntEnum):
+    """Why a run ended (rules S1 to S4). Only CONVERGED is a success."""
+
+    CONVERGED = 0
+    MAXFEV = 1
+    MAXITER = 2
+    UNBOUNDED = 3
+    STALLED = 4
+    CALLBACK = 5
+    UNFINISHED = 6  # still going, or interrupted by an exception
+
+
+@dataclass(slots=True)
+class Start(Generic[N]):
+    """The evaluation of f(x₀)."""
+
+    value: N
+
+
+@dataclass(slots=True)
+class Evaluation(Generic[N]):
+    """f at the current point with coordinate i set to `position`, `step` along sign·e_i."""
+
+    i: int
+    sign: int
+    step: N
+    position: N
+    value: N
+
+
+@dataclass(slots=True)
+class Search(Generic[N]):
+    """A line search ended with coordinate i at `position`. If it failed, sign = alpha = 0."""
+
+    i: int
+    nu: N
+    sign: int
+    alpha: N
+    position: N
+    value: N
+
+
+@dataclass(slots=True)
+class Iteration(Generic[N]):
+    """Iteration k ended, leaving these tentative steps to the next."""
+
+    k: int
+    successful: bool
+    tentative: tuple[N, ...]
+
+
+@dataclass(slots=True)
+class End(Generic[N]):
+    """The run ended at x."""
+
+    status: Status
+    x: tuple[N, ...]
+    value: N
+
+
+Record: TypeAlias = Start[N] | Evaluation[N] | Search[N] | Iteration[N] | End[N]
+Observer: TypeAlias = Callable[[Record[N]], None]
