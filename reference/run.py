@@ -40,6 +40,7 @@ class Run(Generic[N]):
         self.status = Status.UNFINISHED
         self.message = _MESSAGES[self.status]
         self.nit = 0
+        self.nfev = 0  # kept by the consumer, who knows which values were paid for
         self.last_failure: tuple[N, N] | None = None  # the value and the Δ that it left
         dtype = object if setup.exact else float
         self._x = np.array(setup.x0, dtype)
@@ -86,9 +87,13 @@ class Run(Generic[N]):
         if self.observe is not None and self._started:
             self.observe(End(status, tuple(self.state.x), self.state.value))
 
-    def _begin(self, value: N) -> None:
-        if not value < math.inf:  # A1
+    def require_defined_start(self, value: N) -> None:
+        """Rule A1."""
+        if not value < math.inf:
             raise InputError(f"fun(x0) is {show_number(value)}: x0 needs a finite value")
+
+    def _begin(self, value: N) -> None:
+        self.require_defined_start(value)
         self.state.value, self._started = value, True
         if self.observe is not None:
             self.observe(Start(value))
@@ -153,12 +158,15 @@ class Run(Generic[N]):
 
 def drive(run: Run[Any], fun: Callable[[Point], object], maxfev: int) -> int:
     """Take a run to its end with a plain objective. Returns the number of evaluations."""
-    points, exact, nfev = run.points(), run.setup.exact, 0
+    points, exact = run.points(), run.setup.exact
     point = next(points)
     while point is not None:
-        if nfev == maxfev:
+        if run.nfev == maxfev:
             run.stop(Status.MAXFEV)
             break
-        nfev += 1
-        point = points.send(read_value(fun(point), exact=exact))
-    return nfev
+        value: Any = fun(point)
+        if exact or type(value) is not float:
+            value = read_value(value, exact=exact)
+        run.nfev += 1
+        point = points.send(value)
+    return run.nfev

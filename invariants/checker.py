@@ -1,0 +1,158 @@
+"""Runs the checkers over a run as it arrives, in memory that does not grow with its length."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..spec.arithmetic import is_finite
+from ..spec.claims import SOUND, select
+from ..spec.records import Evaluation, Iteration, Record, Search, Start
+from .evidence import Evidence
+from .identification import last_miss
+from .inequality import Missing, judge
+from .model import Model
+from .registry import INEQUALITIES, RULES
+from .rules import RuleChecker
+from .stretch import Collector, Stretch
+from .verdicts import ClaimViolated, Report, Violation
+
+STRETCH_SIZE = 1 << 14  # records to gather before checking them together
+Replay: TypeAlias = Callable[[str, int], str]  # from a claim and an iteration, how to see it again
+
+
+def _replay_from_trace(claim: str, iteration: int) -> str:
+    return f"boxls.check_trace(<the same arguments>, claims=[{claim!r}])"
+
+
+class StretchChecker:
+    """Checks consecutive stretches. A log needs no more than this; a trace needs `TraceChecker`."""
+
+    def __init__(
+        self,
+        model: Model,
+        claims: Iterable[str] = SOUND,
+        *,
+        replay: Replay = _replay_from_trace,
+        by_case: bool = False,
+    ) -> None:
+        self.model, self.report = model, Report(select(claims))
+        self._replay, self._by_case = replay, by_case
+        self._memory: dict[str, Any] = {}
+        self._open = {claim: INEQUALITIES[claim] for claim in self.report if claim in INEQUALITIES}
+        self._last_miss = -1
+        for claim in self.report.keys() & RULES.keys():
+            self.report[claim].missing = "needs a trace of every evaluation"
+
+    def check(self, stretch: Stretch) -> None:
+        if self.model.f0 is None:
+            self.model.f0 = stretch.value.values[0]
+        with np.errstate(all="ignore"):  # an overflow or a NaN leaves its check undecided
+            run = Evidence(self.model, stretch, self._memory)
+            for claim in list(self._open):
+                try:
+                    self._check_claim(claim, run)
+                except Missing as need:
+                    self.report[claim].missing = str(need)
+                    del self._open[claim]
+            with suppress(Missing):
+                self._note_identification(run)
+
+    def _check_claim(self, claim: str, run: Evidence) -> None:
+        tally = self.report[claim]
+        for check in self._open[claim](run):
+            if breach := judge(check, tally, exact=self.model.exact, by_case=self._by_case):
+                k = run.stretch.first + breach.iteration
+                sides = breach.left, check.relation, breach.right
+                self._keep(claim, k, breach.coordinate, check.statement, *sides)
+
+    def _keep(
+        self, claim: str, k: int, i: int | None, text: str, left: Any, relation: str, right: Any
+    ) -> None:
+        """Keep the claim's earliest violation."""
+        tally = self.report[claim]
+        if tally.violation is None or k < tally.violation.iteration:
+            replay = self._replay(claim, k)
+            tally.violation = Violation(claim, k, i, text, left, relation, right, replay)
+
+    def _note_identification(self, run: Evidence) -> None:
+        if (miss := last_miss(run)) is not None:
+            self._last_miss = max(self._last_miss, miss)
+            settled = self._last_miss < run.iterations_done[-1]
+            self.report.identified_at = self._last_miss + 1 if settled else None
+
+
+class TraceChecker(StretchChecker):
+    """Checks the records of a run. If `live`, it raises ClaimViolated at the first violation."""
+
+    def __init__(
+        self,
+        model: Model,
+        claims: Iterable[str] = SOUND,
+        *,
+        replay: Replay = _replay_from_trace,
+        by_case: bool = False,
+        live: bool = False,
+    ) -> None:
+        super().__init__(model, claims, replay=replay, by_case=by_case)
+        for tally in self.report.values():
+            tally.missing = None
+        self._live = live
+        self._rules, self._collector = (
+            RuleChecker(model.setup, self._complain),
+            Collector(model.setup),
+        )
+
+    def observe(self, record: Record[Any]) -> None:
+        rules, collector = self._rules, self._collector
+        if isinstance(record, Evaluation):
+            collector.add_trial(record)
+            rules.trial(record)
+        elif isinstance(record, Search):
+            collector.add_search(record)
+            rules.search(record)
+        elif isinstance(record, Iteration):
+            collector.end_iteration(record)
+            rules.iteration(record)
+            if self._live or collector.size >= STRETCH_SIZE:
+                self._check_collected()
+        elif isinstance(record, Start):
+            self.model.f0 = record.value
+            collector.start(record)
+            rules.start(record)
+        else:
+            rules.end(record)
+
+    def finish(self) -> Report:
+        """Check what is still gathered, and give the report so far."""
+        self._check_collected()
+        for claim, tally in self.report.items():
+            tally.held += self._rules.held.pop(claim, 0)
+            tally.undecided += self._rules.undecided.pop(claim, 0)
+        return self.report
+
+    def _check_collected(self) -> None:
+        if self._collector.size and self.model.n and is_finite(self.model.f0):
+            self.check(self._collector.take())
+            self._raise_if_live()
+
+    def _complain(
+        self, claim: str, k: int, i: int | None, statement: str, found: Any, expected: Any
+    ) -> None:
+        if claim in self.report:
+            self.report[claim].violated += 1
+            relation = next((sign for sign in "=≥<" if f" {sign} " in statement), "=")
+            self._keep(claim, k, i, statement, found, relation, expected)
+            self._raise_if_live()
+
+    def _raise_if_live(self) -> None:
+        if self._live and (violations := self.report.violations):
+            self._live = False
+            raise ClaimViolated(violations[0])
+
+
+def check_records(checker: TraceChecker, records: Iterable[Record[Any]]) -> Report:
+    for record in records:
+        checker.observe(record)
+    return checker.finish()

@@ -1,0 +1,154 @@
+"""Consecutive iterations of a run as arrays, built from a trace's records or a log's rows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..spec.arithmetic import Numbers
+from ..spec.records import Evaluation, Iteration, Search, Start
+from ..spec.setup import Setup
+from .inequality import Mask
+
+
+@dataclass(frozen=True)
+class Searches:
+    """The line searches, as (iterations, coordinates). `value` is f where each ended."""
+
+    nu: Numbers
+    sign: Numbers
+    alpha: Numbers
+    value: Numbers
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The evaluations in order, each with its iteration (within the stretch) and coordinate."""
+
+    k: Numbers
+    i: Numbers
+    sign: Numbers
+    step: Numbers
+    position: Numbers
+    value: Numbers
+
+
+@dataclass(frozen=True)
+class Column:
+    """Logged numbers, and how far printing may have moved each from the one in the solver."""
+
+    values: Numbers
+    doubt: Numbers
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Iterations first, …, first + K − 1. A column has K + 1 rows: the states around them."""
+
+    first: int
+    successful: Mask
+    value: Column
+    Delta: Column
+    tentative: Column | None = None
+    x: Column | None = None
+    searches: Searches | None = None
+    trials: Trials | None = None
+
+
+def stretch_of_rows(
+    first: int, value: Column, Delta: Column, tentative: Column | None, x: Column | None
+) -> Stretch:
+    """The stretch between the rows of a log, which does not say which iterations succeeded.
+
+    A change in f or x shows a success. Rounding can hide one, so where nothing seems to change and
+    digits were lost, the iteration is read in the solver's favour: by whether Δ fell.
+    """
+    moved = value.values[1:] != value.values[:-1]
+    may_be_hidden = value.doubt[1:] > 0
+    if x is not None:
+        moved |= (x.values[1:] != x.values[:-1]).any(axis=1)
+        may_be_hidden &= (x.doubt[1:] > 0).any(axis=1)
+    kept_step = Delta.values[1:] >= Delta.values[:-1]
+    return Stretch(first, moved | (may_be_hidden & kept_step), value, Delta, tentative, x)
+
+
+def _undoubted(values: Numbers) -> Column:
+    return Column(values, np.zeros(values.shape, int))
+
+
+class Collector:
+    """Gathers records, and gives up the whole iterations among them as stretches."""
+
+    def __init__(self, setup: Setup[Any]) -> None:
+        self._dtype = object if setup.exact else float
+        self._x, self._value = list(setup.x0), None
+        self._first = 0
+        self._states: list[tuple[Any, tuple[Any, ...], tuple[Any, ...]]] = []
+        self._initial_tentative = tuple(setup.first_tentative)
+        self._searches: list[Search[Any]] = []
+        self._trials: list[Evaluation[Any]] = []
+        self._ends: list[tuple[int, int]] = []  # searches and trials so far, after each iteration
+        self.add_trial = self._trials.append
+
+    @property
+    def size(self) -> int:
+        """How many searches and trials the whole iterations hold, counting at least one each."""
+        return len(self._ends) + sum(self._ends[-1]) if self._ends else 0
+
+    def start(self, record: Start[Any]) -> None:
+        self._value = record.value
+        self._states = [(record.value, tuple(self._x), self._initial_tentative)]
+
+    def add_search(self, record: Search[Any]) -> None:
+        self._searches.append(record)
+        self._x[record.i], self._value = record.position, record.value
+
+    def end_iteration(self, record: Iteration[Any]) -> None:
+        self._states.append((self._value, tuple(self._x), record.tentative))
+        self._ends.append((len(self._searches), len(self._trials)))
+
+    def take(self) -> Stretch:
+        value, x, tentative = (np.array(c, self._dtype) for c in zip(*self._states, strict=True))
+        searches, trials = self._details(*x[1:].shape)
+        successful = (x[1:] != x[:-1]).any(axis=1)
+        if searches is not None:
+            successful |= (searches.alpha > 0).any(axis=1)
+        stretch = Stretch(
+            self._first,
+            successful,
+            _undoubted(value),
+            _undoubted(tentative.max(axis=1)),
+            _undoubted(tentative),
+            _undoubted(x),
+            searches,
+            trials,
+        )
+        self._first += len(self._ends)
+        del self._searches[: self._ends[-1][0]], self._trials[: self._ends[-1][1]]
+        self._states, self._ends = self._states[-1:], []
+        return stretch
+
+    def _details(self, count: int, size: int) -> tuple[Searches, Trials] | tuple[None, None]:
+        """The searches and trials, unless the records break rule A2 and so form no table."""
+        search_ends, trial_ends = np.array(self._ends).T
+        searches, trials = self._searches[: search_ends[-1]], self._trials[: trial_ends[-1]]
+        whole = np.array_equal(search_ends, size * np.arange(1, count + 1))
+        if not whole or [search.i for search in searches] != list(range(size)) * count:
+            return None, None
+
+        def table(numbers: list[Any], dtype: Any = self._dtype) -> Numbers:
+            return np.array(numbers, dtype).reshape(count, size)
+
+        return Searches(
+            table([search.nu for search in searches]),
+            table([search.sign for search in searches], int),
+            table([search.alpha for search in searches]),
+            table([search.value for search in searches]),
+        ), Trials(
+            np.repeat(np.arange(count), np.diff(trial_ends, prepend=0)),
+            np.array([trial.i for trial in trials], int),
+            np.array([trial.sign for trial in trials], int),
+            np.array([trial.step for trial in trials], self._dtype),
+            np.array([trial.position for trial in trials], self._dtype),
+            np.array([trial.value for trial in trials], self._dtype),
+        )
