@@ -1,0 +1,38 @@
+"""A run's verdicts on the terminal."""
+
+from collections import defaultdict
+
+from ..invariants.verdicts import Report, Tally, Verdict
+from .terminal import ALL_HOLDS, VIOLATED, one_line, print_table
+
+COUNTS = ("checks", "violations", "undecided", "closest")
+
+
+def counts(tally: Tally) -> list[str]:
+    """The cells under COUNTS. `closest` is the left side as a share of the bound."""
+    closest = "" if tally.closest is None else f"{tally.closest:.2%}"
+    if tally.closest is not None and not 1e-4 <= tally.closest < 100:
+        closest = f"{100 * tally.closest:.2g}%"
+    return [f"{tally.checks:,}", f"{tally.violated:,}", f"{tally.undecided:,}", closest]
+
+
+def print_report(report: Report) -> None:
+    """A row for each claim that was checked, then why the others were not, then each violation."""
+    rows, skipped = [], defaultdict(list)
+    for claim, tally in report.items():
+        if tally.reason is None:
+            rows.append([claim, tally.verdict.value, *counts(tally)])
+        else:
+            skipped[tally.reason].append(claim)
+    if rows:
+        print_table(["claim", "verdict", *COUNTS], rows, "<<>>>>")
+    for reason, claims in skipped.items():
+        print(f"{Verdict.NOT_APPLICABLE} ({reason}): {', '.join(claims)}")
+    if report.identified_at is not None:
+        print(f"the strictly active bounds are right from iterate {report.identified_at} on")
+    for violation in report.violations:
+        print(f"\n{violation}\n  replay: {one_line(violation.replay)}")
+
+
+def exit_code(report: Report) -> int:
+    return VIOLATED if report.violations else ALL_HOLDS
