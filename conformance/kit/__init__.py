@@ -1,0 +1,1 @@
+"""The kit behind `boxls conform` and `boxls.testing`. Its names are internal."""
