@@ -14,6 +14,7 @@ from .scipy_bridge import scipy_method
 from .solver import minimize
 from .spec.records import Status
 from .spec.trace import Trace
+from .verification import verify
 
 __all__ = [
     "AskTell",
@@ -28,5 +29,6 @@ __all__ = [
     "check_trace",
     "minimize",
     "scipy_method",
+    "verify",
     "worst_case",
 ]

@@ -12,7 +12,7 @@ from ..spec.setup import Setup
 
 @dataclass(frozen=True)
 class Problem(Generic[N]):
-    """Solve it with `boxls.minimize(problem.fun, problem.x0, problem.bounds, **problem.options)`."""
+    """Solve it with `minimize(problem.fun, problem.x0, problem.bounds, **problem.options)`."""
 
     fun: Any  # callable; a Quadratic unless the problem comes from `smooth_problems`
     x0: tuple[N, ...]

@@ -78,6 +78,7 @@ class StretchChecker:
 
     def _note_identification(self, run: Evidence) -> None:
         if (miss := last_miss(run)) is not None:
+            self.report.has_strict_bounds = True
             self._last_miss = max(self._last_miss, miss)
             settled = self._last_miss < run.iterations_done[-1]
             self.report.identified_at = self._last_miss + 1 if settled else None

@@ -97,18 +97,20 @@ class Tally:
         for name, case in other.cases.items():
             self.cases.setdefault(name, Tally()).add(case)
 
-    def as_json(self) -> dict[str, object]:
-        cases = {name: case.as_json() for name, case in sorted(self.cases.items())}
+    def counts_as_json(self) -> dict[str, object]:
+        cases = {name: case.counts_as_json() for name, case in sorted(self.cases.items())}
         return {
-            "verdict": self.verdict.value,
             "checks": self.checks,
             "violations": self.violated,
             "undecided": self.undecided,
             "closest": self.closest,
-            "reason": self.reason,
-            "violation": self.violation and self.violation.as_json(),
             **({"cases": cases} if cases else {}),
         }
+
+    def as_json(self) -> dict[str, object]:
+        violation = None if self.violation is None else self.violation.as_json()
+        outcome = {"verdict": self.verdict.value, "reason": self.reason, "violation": violation}
+        return outcome | self.counts_as_json()
 
 
 class Report(Mapping[str, Tally]):
@@ -118,6 +120,7 @@ class Report(Mapping[str, Tally]):
         self._tallies = {claim: Tally() for claim in claims}
         # The first k from which every iterate lies on the strictly active bounds of the solution.
         self.identified_at: int | None = None
+        self.has_strict_bounds = False  # whether a solution with any such bound was given
 
     def __getitem__(self, claim: str) -> Tally:
         return self._tallies[claim]

@@ -1,0 +1,131 @@
+"""`boxls verify`."""
+
+import multiprocessing
+import os
+import shlex
+import signal
+import statistics
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..conformance.campaign import SHARD_SIZE, run_campaign
+from ..conformance.examination import FINAL_STEP
+from ..conformance.findings import Counterexample, Findings
+from ..counterexample import problem_text
+from ..invariants.quadratic import Quadratic
+from ..invariants.verdicts import Report
+from ..progress import progress_bar
+from .terminal import JsonFlag, print_json, print_table
+from .verdicts import COUNTS, counts, exit_code
+
+
+def verify(
+    examples: Annotated[int, typer.Option(min=1, help="How many problems to generate.")] = 1000,
+    seed: Annotated[int, typer.Option(min=0, help="The result depends on this alone.")] = 0,
+    as_printed: Annotated[
+        bool, typer.Option("--as-printed", help="Test the paper's own wording instead.")
+    ] = False,
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write each counterexample to DIR/CLAIM.toml."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Processes to use. By default, one per core.")
+    ] = None,
+    json: JsonFlag = False,
+) -> int:
+    """Check every claim on generated problems, in exact and in float arithmetic."""
+    if save is not None:
+        save.mkdir(parents=True, exist_ok=True)
+    workers = min(workers or _cores(), -(-examples // SHARD_SIZE))
+    with process_pool(workers) as pool, progress_bar("problems", examples) as update:
+        findings = run_campaign(
+            examples,
+            seed,
+            as_printed=as_printed,
+            executor=pool,
+            on_progress=lambda n: update(n, ""),
+        )
+    command = f"boxls verify --examples {examples} --seed {seed}" + " --as-printed" * as_printed
+    shown = [
+        _shown(findings.counterexamples[claim], command, save)
+        for claim in findings.claims
+        if claim in findings.counterexamples
+    ]
+    if json:
+        print_json("verify", _as_json(findings, seed) | {"counterexamples": shown})
+    else:
+        _print_findings(findings, seed, shown)
+    return exit_code(findings.report)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def process_pool(workers: int | None = None) -> Iterator[Executor | None]:
+    """A pool with a process per core, or None where one process is all there is to use."""
+    if (workers := workers or _cores()) == 1:
+        yield None
+        return
+    # Spawned, as forking beside the progress bar's thread can deadlock. Ctrl-C is the parent's.
+    context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(workers, context, initializer=signal.signal, initargs=ignore)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _shown(found: Counterexample, command: str, save: Path | None) -> dict[str, str | None]:
+    """A quadratic replays from a problem file; any other objective, from the campaign's seed."""
+    claim, experiment = found.violation.claim, found.experiment
+    shown: dict[str, str | None] = {"claim": claim, "violation": str(found.violation)}
+    if not isinstance(experiment.fun, Quadratic):
+        return shown | {"problem_file": None, "problem": repr(experiment), "replay": command}
+    text, path = problem_text(experiment), (save or Path()) / f"{claim}.toml"
+    if save is not None:
+        path.write_text(text, encoding="utf-8")
+    return shown | {"problem_file": text, "replay": f"boxls solve {shlex.quote(str(path))} --check"}
+
+
+def _as_json(findings: Findings, seed: int) -> dict[str, object]:
+    def rows(report: Report) -> dict[str, object]:
+        return {claim: tally.counts_as_json() for claim, tally in report.items()}
+
+    return {
+        "seed": seed,
+        "examples": findings.examples,
+        "distinct": len(findings.distinct),
+        "reached_final_step": len(findings.finished),
+        "planted": findings.planted,
+        "identified_at": findings.identified_at,
+        "claims": rows(findings.report),
+        "by_arithmetic": {name: rows(report) for name, report in findings.reports.items()},
+    }
+
+
+def _print_findings(findings: Findings, seed: int, shown: list[dict[str, str | None]]) -> None:
+    report = findings.report
+    print_table(["claim", *COUNTS], ([claim, *counts(report[claim])] for claim in report), "<>>>>")
+    print(
+        f"\n{findings.examples:,} problems ({len(findings.distinct):,} distinct) from seed {seed}, "
+        f"and the known witnesses; {len(findings.finished):,} float runs reached Δ ≤ {FINAL_STEP}"
+    )
+    if settled := findings.identified_at:
+        print(
+            f"{len(settled):,} of {findings.planted:,} planted solutions had their strict bounds "
+            f"right for good, from iterate {statistics.median_low(settled)} at the median"
+        )
+    if idle := [claim for claim in report if not report[claim].checks]:
+        print(f"never applicable, and so not tested: {', '.join(idle)}")
+    for found in shown:
+        print(f"\n# {found['violation']}\n# replay: {found['replay']}")
+        print((found["problem_file"] or found["problem"] or "").rstrip())
+    print(f"\n{len(shown)} of {len(report)} claims violated" if shown else "no claim was violated")
