@@ -1,0 +1,1 @@
+"""Readers of the files that users write: problems, formulas and tables."""
