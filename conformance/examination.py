@@ -9,6 +9,7 @@ from ..invariants.checker import TraceChecker
 from ..invariants.known import Known
 from ..invariants.model import Model
 from ..invariants.quadratic import Quadratic
+from ..invariants.rationals import working_setup
 from ..invariants.verdicts import Report
 from ..reference.run import Run, drive
 from ..spec.claims import AS_PRINTED, SOUND
@@ -36,9 +37,10 @@ class Experiment:
     maxfev: int
 
     def perform(self) -> tuple[Run[Any], Report]:
-        model = Model(self.setup, self.fun, self.known, self.eta_share)
+        setup = working_setup(self.setup)
+        model = Model(setup, self.fun, self.known, self.eta_share)
         checker = TraceChecker(model, self.claims, by_case=True)
-        run = Run(self.setup, self.maxiter, checker.observe)
+        run = Run(setup, self.maxiter, checker.observe)
         drive(run, self.fun, self.maxfev)
         return run, checker.finish()
 

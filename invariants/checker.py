@@ -13,6 +13,7 @@ from .evidence import Evidence
 from .identification import last_miss
 from .inequality import Missing, judge
 from .model import Model
+from .rationals import plain
 from .registry import INEQUALITIES, RULES
 from .rules import RuleChecker
 from .stretch import Collector, Stretch
@@ -119,7 +120,7 @@ class TraceChecker(StretchChecker):
             if self._live or collector.size >= STRETCH_SIZE:
                 self._check_collected()
         elif isinstance(record, Start):
-            self.model.f0 = record.value
+            self.model.f0 = self.model.array([record.value]).item()
             collector.start(record)
             rules.start(record)
         else:
@@ -144,7 +145,7 @@ class TraceChecker(StretchChecker):
         if claim in self.report:
             self.report[claim].violated += 1
             relation = next((sign for sign in "=≥<" if f" {sign} " in statement), "=")
-            self._keep(claim, k, i, statement, found, relation, expected)
+            self._keep(claim, k, i, statement, plain(found), relation, plain(expected))
             self._raise_if_live()
 
     def _raise_if_live(self) -> None:

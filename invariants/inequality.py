@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..spec.arithmetic import Numbers
+from .rationals import plain
 from .verdicts import Tally
 
 Mask: TypeAlias = Any
@@ -57,9 +58,9 @@ class Breach:
 
 def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
     """Add the outcome at each place to the tally, and return the first breach."""
-    left, right, where = np.broadcast_arrays(check.left, check.right, check.where)
-    if not where.any():
+    if not np.any(check.where):
         return None
+    left, right, where = np.broadcast_arrays(check.left, check.right, check.where)
     held, broken = (_compare_exactly if exact else _compare_floats)(check, left, right, where)
     ratios = _ratios(left, right, held | broken) if check.scaled else None
     _count(tally, where, held, broken, ratios)
@@ -121,5 +122,5 @@ def _first_breach(check: Inequality, left: Numbers, right: Numbers, broken: Mask
         iterations, coordinates = (index[0], None) if broken.ndim == 1 else index[-2:]
     first = int(np.argmin(iterations))
     coordinate = None if coordinates is None else int(coordinates[first])
-    sides = (side[index].item(first) for side in (left, right))
+    sides = (plain(side[index].item(first)) for side in (left, right))
     return Breach(int(iterations[first]), coordinate, *sides)

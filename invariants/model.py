@@ -18,6 +18,7 @@ from ..spec.parameters import Parameters
 from ..spec.setup import Setup
 from .inequality import Missing
 from .known import Known
+from .rationals import plain, working_array, working_setup
 from .smooth import Smooth, UserGradient
 
 ETA_SHARE = Fraction(1, 2)
@@ -37,7 +38,7 @@ class Model:
         known: Known | None = None,
         eta_share: Number = ETA_SHARE,
     ) -> None:
-        self.setup, self.exact, self.p = setup, setup.exact, setup.parameters
+        self.setup, self.exact, self.p = setup, setup.exact, working_setup(setup).parameters
         self._objective = objective if isinstance(objective, Smooth) else None
         self._known = _validated(known or Known(), len(setup.x0))
         self.f0: Any = None  # set by whoever reads the start of the run
@@ -54,7 +55,8 @@ class Model:
         if not 0 < share < 1:
             raise InputError(f"eta_share must be in (0, 1), got {show_number(share)}")
         # In Fractions even for a float run: c₁ is a difference of nearly equal numbers.
-        gamma, delta, theta, c = map(Fraction, (self.p.gamma, self.p.delta, self.p.theta, self.p.c))
+        given = self.p.gamma, self.p.delta, self.p.theta, self.p.c
+        gamma, delta, theta, c = (Fraction(plain(value)) for value in given)
         p = Parameters(gamma, delta, theta, c)
         eta, sharp_eta = share * constants.eta_limit(p), share * constants.sharp_eta_limit(p)
         self.eta, self.c1, self.sharp_eta, self.sharp_c1 = self.array(
@@ -63,7 +65,7 @@ class Model:
 
     def array(self, numbers: Any) -> Numbers:
         if self.exact:
-            return np.array(numbers, object)
+            return working_array(numbers)
         return np.array([to_float(number) for number in numbers])
 
     @cached_property
@@ -123,7 +125,7 @@ class Model:
         if M_g is not None and f_min is not None:
             return M_g, f_min
         lower, upper, x0 = (
-            tuple(self._unscaled(row).tolist())
+            tuple(map(plain, self._unscaled(row).tolist()))
             for row in (self.lower, self.upper, self.array(self.setup.x0))
         )
         derived = self._objective and self._objective.extent(Box(lower, upper), x0)

@@ -14,7 +14,6 @@ from .smooth import Smooth
 from .spectrum import spectrum_bounds
 
 _to_fractions: Any = np.frompyfunc(Fraction, 1, 1)
-_divide_exactly: Any = np.frompyfunc(Fraction, 2, 1)
 
 
 class Quadratic(Smooth):
@@ -45,7 +44,7 @@ class Quadratic(Smooth):
         d = _to_fractions(_coefficients(target, "target", ndim=1))
         if len(d) != len(C):
             raise InputError(f"target has length {len(d)}, but matrix has {len(C)} rows")
-        return cls(_divide_exactly(C.T @ C, scale**2), -(C.T @ d) / scale, d @ d / Fraction(2))
+        return cls(C.T @ C / Fraction(scale**2), -(C.T @ d) / scale, d @ d / Fraction(2))
 
     @cached_property
     def A(self) -> tuple[tuple[Fraction, ...], ...]:
@@ -73,7 +72,8 @@ class Quadratic(Smooth):
             return float(x.dot(self._half_A.dot(x) + self._float_b)) + self._float_constant
         A, b, scale = self._integers
         z, unit = _over_one_denominator(x)
-        return Fraction(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit) + self.constant
+        value = _kind(x)(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit)
+        return value + self.constant if self.constant else value
 
     def gradient(self, x: Any) -> Numbers:
         return self.gradients(self._point(x)[None])[0]
@@ -87,7 +87,8 @@ class Quadratic(Smooth):
             return after @ earlier + before @ rest + self._float_b
         A, b, scale = self._integers
         (old, new), unit = _over_one_denominator(np.stack([before, after]))
-        return _divide_exactly(new @ np.triu(A, 1) + old @ np.tril(A) + unit * b, scale * unit)
+        sums = new @ np.triu(A, 1) + old @ np.tril(A) + unit * b
+        return np.frompyfunc(_kind(before), 2, 1)(sums, scale * unit)
 
     def value_error(self, reach: Numbers) -> Numbers:
         """Two inner products of n terms, three sums, and the rounding of the coefficients."""
@@ -152,6 +153,11 @@ class Quadratic(Smooth):
         if point.shape != self._b.shape:
             raise InputError(f"the quadratic has {len(self._b)} variables, but x has {point.size}")
         return point
+
+
+def _kind(points: Numbers) -> Any:
+    """The rational type of these points, which results keep."""
+    return Fraction if isinstance(first := points.flat[0], int | float) else type(first)
 
 
 def _over_one_denominator(fractions: Numbers) -> tuple[Numbers, int]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..spec.arithmetic import EPSILON, Numbers, is_finite, to_number
 from ..spec.box import Box
 from ..spec.errors import InputError, brief
+from .rationals import plain, working_array
 
 
 class Smooth(ABC):
@@ -89,7 +90,8 @@ class UserGradient(Smooth):
 
     def gradients(self, points: Numbers) -> Numbers:
         exact = points.dtype == object
-        return np.array([self._checked(point.copy(), exact) for point in points], points.dtype)
+        rows = [self._checked(point, exact) for point in points]
+        return working_array(rows) if exact else np.array(rows)
 
     def value_error(self, reach: Numbers) -> Numbers:
         span = 2 * np.maximum(reach, self._floor)
@@ -101,6 +103,7 @@ class UserGradient(Smooth):
         return self._roundings * (self._g0 + float(self._lipschitz) * span)
 
     def _checked(self, point: Numbers, exact: bool) -> list[Any]:
+        point = np.array(list(map(plain, point)), object) if exact else point.copy()
         entries = np.asarray(self._gradient(point), dtype=object).ravel()
         if len(entries) != self._size:
             raise InputError(f"gradient returned {len(entries)} numbers for n = {self._size}")

@@ -1,6 +1,7 @@
 """Consecutive iterations of a run as arrays, built from a trace's records or a log's rows."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..spec.arithmetic import Numbers
 from ..spec.records import Evaluation, Iteration, Search, Start
 from ..spec.setup import Setup
 from .inequality import Mask
+from .rationals import working_array
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,35 @@ class Stretch:
 
 
 def stretch_of_rows(
-    first: int, value: Column, Delta: Column, tentative: Column | None, x: Column | None
+    first: int,
+    value: Column,
+    Delta: Column,
+    tentative: Column | None,
+    x: Column | None,
+    c: float = 0.0,
 ) -> Stretch:
     """The stretch between the rows of a log, which does not say which iterations succeeded.
 
     A change in f or x shows a success. Rounding can hide one, so where nothing seems to change and
-    digits were lost, the iteration is read in the solver's favour: by whether Δ fell.
+    digits were lost, the iteration is read in the solver's favour: by whether Δ fell. Given c, and
+    every coordinate of x, a move of cΔ cannot hide in digits that are finer than that.
     """
-    moved = value.values[1:] != value.values[:-1]
-    may_be_hidden = value.doubt[1:] > 0
+    moved = _changed(value)
+    may_be_hidden = value.doubt[:-1] + value.doubt[1:] > 0
     if x is not None:
-        moved |= (x.values[1:] != x.values[:-1]).any(axis=1)
-        may_be_hidden &= (x.doubt[1:] > 0).any(axis=1)
-    kept_step = Delta.values[1:] >= Delta.values[:-1]
-    return Stretch(first, moved | (may_be_hidden & kept_step), value, Delta, tentative, x)
+        moved |= _changed(x).any(axis=1)
+        least_move = c * (Delta.values - Delta.doubt)[:-1, None]
+        blur = x.doubt[:-1] + x.doubt[1:]
+        may_be_hidden &= ((blur > 0) & (2 * blur >= least_move)).any(axis=1)
+    fell = _changed(Delta) & (Delta.values[1:] < Delta.values[:-1])
+    return Stretch(first, moved | (may_be_hidden & ~fell), value, Delta, tentative, x)
+
+
+def _changed(column: Column) -> Mask:
+    """Two cells that end at different places may show one number, and yet differ."""
+    before, after = column.doubt[:-1], column.doubt[1:]
+    same_place = np.abs(before - after) < before / 2
+    return np.abs(np.diff(column.values, axis=0)) > np.where(same_place, 0.0, before + after)
 
 
 def _undoubted(values: Numbers) -> Column:
@@ -80,7 +97,7 @@ class Collector:
     """Gathers records, and gives up the whole iterations among them as stretches."""
 
     def __init__(self, setup: Setup[Any]) -> None:
-        self._dtype = object if setup.exact else float
+        self._array: Any = working_array if setup.exact else partial(np.array, dtype=float)
         self._x, self._value = list(setup.x0), None
         self._first = 0
         self._states: list[tuple[Any, tuple[Any, ...], tuple[Any, ...]]] = []
@@ -108,7 +125,7 @@ class Collector:
         self._ends.append((len(self._searches), len(self._trials)))
 
     def take(self) -> Stretch:
-        value, x, tentative = (np.array(c, self._dtype) for c in zip(*self._states, strict=True))
+        value, x, tentative = map(self._array, zip(*self._states, strict=True))
         searches, trials = self._details(*x[1:].shape)
         successful = (x[1:] != x[:-1]).any(axis=1)
         if searches is not None:
@@ -136,19 +153,19 @@ class Collector:
         if not whole or [search.i for search in searches] != list(range(size)) * count:
             return None, None
 
-        def table(numbers: list[Any], dtype: Any = self._dtype) -> Numbers:
-            return np.array(numbers, dtype).reshape(count, size)
+        def table(numbers: list[Any], array: Any = self._array) -> Numbers:
+            return array(numbers).reshape(count, size)
 
         return Searches(
             table([search.nu for search in searches]),
-            table([search.sign for search in searches], int),
+            table([search.sign for search in searches], np.array),
             table([search.alpha for search in searches]),
             table([search.value for search in searches]),
         ), Trials(
             np.repeat(np.arange(count), np.diff(trial_ends, prepend=0)),
             np.array([trial.i for trial in trials], int),
             np.array([trial.sign for trial in trials], int),
-            np.array([trial.step for trial in trials], self._dtype),
-            np.array([trial.position for trial in trials], self._dtype),
-            np.array([trial.value for trial in trials], self._dtype),
+            self._array([trial.step for trial in trials]),
+            self._array([trial.position for trial in trials]),
+            self._array([trial.value for trial in trials]),
         )

@@ -159,13 +159,13 @@ class Run(Generic[N]):
 def drive(run: Run[Any], fun: Callable[[Point], object], maxfev: int) -> int:
     """Take a run to its end with a plain objective. Returns the number of evaluations."""
     points, exact = run.points(), run.setup.exact
-    point = next(points)
+    point, kind = next(points), type(run.setup.parameters.gamma)
     while point is not None:
         if run.nfev == maxfev:
             run.stop(Status.MAXFEV)
             break
         value: Any = fun(point)
-        if exact or type(value) is not float:
+        if type(value) is not kind:
             value = read_value(value, exact=exact)
         run.nfev += 1
         point = points.send(value)

@@ -30,7 +30,7 @@ _NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|nan)")
 
 def is_finite(value: Number) -> bool:
     """Unlike `math.isfinite`, this takes Fractions beyond the range of floats."""
-    return not isinstance(value, float) or math.isfinite(value)
+    return -math.inf < value < math.inf
 
 
 def to_float(value: Number) -> float:
@@ -96,9 +96,10 @@ def show_number(value: Number) -> str:
 def root_bounds(square: Fraction | int) -> tuple[Fraction, Fraction]:
     """Rationals around √square, within 2^-ROOT_BITS of it in ratio; equal if it is rational."""
     numerator, denominator = square.numerator, square.denominator
+    kind = Fraction if isinstance(square, int) else type(square)  # keeps any other rational type
     top, bottom = math.isqrt(numerator), math.isqrt(denominator)
     if top * top == numerator and bottom * bottom == denominator:
-        return Fraction(top, bottom), Fraction(top, bottom)
+        return kind(top, bottom), kind(top, bottom)
     shift = max(0, ROOT_BITS + 2 + bottom.bit_length() - top.bit_length())
     scaled = math.isqrt((numerator << 2 * shift) // denominator)
-    return Fraction(scaled, 1 << shift), Fraction(scaled + 1, 1 << shift)
+    return kind(scaled, 1 << shift), kind(scaled + 1, 1 << shift)

@@ -5,7 +5,6 @@ A point is the last axis of an array, so each function takes one point or a stac
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -40,7 +39,7 @@ def potential(value: Numbers, Delta: Numbers, eta: Numbers) -> Numbers:
 def root(square: Numbers, *, above: bool) -> Numbers:
     """√square: to the nearest for floats, and a bound on the chosen side for Fractions."""
     square = np.asarray(square)
-    if square.dtype != object:
+    if square.dtype.kind == "f":
         return np.sqrt(square)
     return np.frompyfunc(lambda value: root_bounds(value)[above], 1, 1)(square)
 
@@ -72,15 +71,14 @@ def criticality(gradient: Numbers, room: Numbers) -> Surd:
     as they are set aside, and at most n rounds find them all.
     """
     gradient = np.asarray(gradient)
-    one: Numbers = Fraction(1) if gradient.dtype == object else 1.0
     pull = np.abs(gradient)
-    reach = np.minimum(np.where(gradient > 0, room[0], room[1]), one)
+    reach = np.minimum(np.where(gradient > 0, room[0], room[1]), 1)
     reach = np.where(pull > 0, reach, 0)
     pull_squared, reach_squared = pull * pull, reach * reach
     at_bound = reach == 0
     while True:
         pull_left = np.where(at_bound, 0, pull_squared).sum(axis=-1, keepdims=True)
-        ball_left = one - np.where(at_bound, reach_squared, 0).sum(axis=-1, keepdims=True)
+        ball_left = 1 - np.where(at_bound, reach_squared, 0).sum(axis=-1, keepdims=True)
         # t² = ball_left / pull_left
         arriving = ~at_bound & (pull_squared * ball_left >= reach_squared * pull_left)
         if not arriving.any():

@@ -1,6 +1,6 @@
 """The trace format: JSON Lines, a header and then one record to a line. See trace.md."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from os import PathLike, fspath
@@ -116,8 +116,12 @@ def writing_trace(path: str | PathLike[str], setup: Setup[Any]) -> Iterator[Obse
 
 def read_trace(path: str | PathLike[str]) -> tuple[Setup[Any], Iterator[Record[Any]]]:
     """A trace's set-up, and its records as a stream. A fault is raised when its line is read."""
-    name = fspath(path)
-    lines = ((number, line) for number, line in enumerate(read_lines(path), 1) if line.strip())
+    return parse_trace(fspath(path), read_lines(path))
+
+
+def parse_trace(name: str, text: Iterable[str]) -> tuple[Setup[Any], Iterator[Record[Any]]]:
+    """The same from the lines of a file, which may be a pipe that is already open."""
+    lines = ((number, line) for number, line in enumerate(text, 1) if line.strip())
     number, first = next(lines, (1, ""))
     try:
         require_format(first, FORMAT, VERSION)
