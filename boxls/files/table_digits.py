@@ -1,0 +1,109 @@
+"""How far printing may have moved each number of a table, judged from its whole column.
+
+A printer keeps either so many significant digits or so many decimals, and the longest cells of a
+column show at least how many. The doubt is a whole unit of the last digit kept, since some
+printers truncate, under whichever of the two readings makes it larger.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..spec.arithmetic import Numbers
+
+# What is kept of each cell between the two passes; the fields are those of `Printed`.
+CELL = np.dtype(
+    [
+        ("value", float),
+        ("place", np.int16),
+        ("digits", np.int16),
+        ("zeros", np.int16),
+        ("padded", bool),
+        ("has_exponent", bool),
+    ]
+)
+ROUND_TRIP = 17  # significant digits that identify a float
+USUAL = 6  # those of %g, and the fewest that a spreadsheet saves
+LEAST = 2  # taken for granted where zeros are dropped: else 0.1 could be anything up to 0.2
+_TELLING = 3  # a column whose cells are all shorter says little of its printer
+_NO_PLACE = -1_000  # 10 to this power is 0
+
+
+@dataclass(frozen=True)
+class Format:
+    """What is known of the printer of one column."""
+
+    literal: bool  # it drops no zeros, so each cell shows its own precision
+    digits: int  # it keeps at least these significant digits, or else ...
+    place: int  # ... all digits down to this power of ten
+    stated: bool = False  # `digits` comes from the user
+
+    def doubt(self, cells: Any) -> Numbers:
+        value, shown, own = cells["value"], cells["digits"].astype(int), cells["place"].astype(int)
+        digits: Any = self.digits
+        if not self.stated and self.digits < ROUND_TRIP:
+            # Some printers fit a width, and so keep fewer digits of some numbers than of others.
+            digits = np.maximum(min(self.digits, USUAL), shown - cells["zeros"])
+        kept = (value != 0) & (digits < ROUND_TRIP)
+        place = np.maximum(np.where(kept, own + shown - digits, _NO_PLACE), self.place)
+        if self.literal:
+            whole = np.where(value == 0, cells["has_exponent"], shown >= ROUND_TRIP)
+            place = np.maximum(np.where(whole, _NO_PLACE, own), place if self.stated else _NO_PLACE)
+        with np.errstate(over="ignore", under="ignore"):
+            unit = 10.0**place
+            return np.where(unit > 0, unit + np.spacing(np.abs(value)), 0.0)
+
+    def __str__(self) -> str:
+        if self.literal:
+            return "the digits shown" + (f", at most {self.digits}" if self.stated else "")
+        if self.digits >= ROUND_TRIP and self.place == _NO_PLACE:
+            return "all digits"
+        return f"{self.digits} digits"
+
+
+class Survey:
+    """Gathers the evidence about one column's printer, block by block."""
+
+    def __init__(self) -> None:
+        self._padded, self._all_exponents, self._all_binary = False, True, True
+        self._digits, self._finest = 0, (-_NO_PLACE, 0)  # the least place, and digits shown there
+        self._values: set[float] = set()
+
+    def add(self, cells: Any) -> None:
+        if not len(cells):
+            return
+        value, place, digits = cells["value"], cells["place"].astype(int), cells["digits"]
+        self._padded |= bool(cells["padded"].any())
+        self._all_exponents &= bool(cells["has_exponent"].all())
+        self._digits = max(self._digits, int((digits - cells["zeros"]).max()))
+        finest = int(place.min())
+        self._finest = min(self._finest, (finest, -int(digits[place == finest].max())))
+        # A decimal with d places is a binary fraction exactly when 2^d times it is whole.
+        whole = np.ldexp(np.modf(value)[0], np.clip(-place, 0, 20)) % 1 == 0
+        self._all_binary &= bool((whole & (value != 0) & (place >= -20)).all())
+        if len(self._values) < _TELLING:
+            self._values.update(np.unique(value)[:_TELLING].tolist())
+
+    def format(self, stated_digits: int | None, *, of_steps: bool) -> Format:
+        literal, (place, minus_digits) = self._padded or self._all_exponents, self._finest
+        if stated_digits is not None:
+            return Format(self._padded, stated_digits, _NO_PLACE, stated=True)
+        if self._digits >= ROUND_TRIP and -minus_digits >= ROUND_TRIP - 2:
+            place = _NO_PLACE  # the finest cell is as long as a float allows: no decimals were cut
+        if of_steps and self._all_binary and place <= -2 and len(self._values) >= _TELLING:
+            # 1, 0.5, 0.25: rounding would hardly have left nothing but binary fractions.
+            return Format(literal, max(self._digits, USUAL), _NO_PLACE)
+        return Format(literal, max(self._digits, LEAST), min(place, 0))
+
+
+def pooled(formats: list[Format]) -> list[Format]:
+    """The formats of a vector's columns. One that shows only 0, 1 or 2.5 learns from the others."""
+    telling = [f for f in formats if f.digits >= _TELLING]
+    if not telling or any(f.literal or f.stated for f in formats):
+        return formats
+    digits, place = min(f.digits for f in telling), max(f.place for f in telling)
+    return [
+        f if f.digits >= _TELLING else replace(f, digits=digits, place=min(f.place, place))
+        for f in formats
+    ]
