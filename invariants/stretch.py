@@ -63,22 +63,29 @@ def stretch_of_rows(
     Delta: Column,
     tentative: Column | None,
     x: Column | None,
+    *,
     c: float = 0.0,
+    free: Mask = True,
+    whole_x: bool = True,
 ) -> Stretch:
     """The stretch between the rows of a log, which does not say which iterations succeeded.
 
     A change in f or x shows a success. Rounding can hide one, so where nothing seems to change and
-    digits were lost, the iteration is read in the solver's favour: by whether Δ fell. Given c, and
-    every coordinate of x, a move of cΔ cannot hide in digits that are finer than that.
+    digits were lost, the iteration is read in the solver's favour: by whether a step surely fell.
+    `c` is a lower bound on that parameter, and `whole_x` says that x lacks no coordinate.
     """
     moved = _changed(value)
     may_be_hidden = value.doubt[:-1] + value.doubt[1:] > 0
+    least_nu = c * (Delta.values - Delta.doubt)[:-1, None]
     if x is not None:
         moved |= _changed(x).any(axis=1)
-        least_move = c * (Delta.values - Delta.doubt)[:-1, None]
-        blur = x.doubt[:-1] + x.doubt[1:]
-        may_be_hidden &= ((blur > 0) & (2 * blur >= least_move)).any(axis=1)
+        if whole_x:  # a move of cΔ cannot hide in digits that are finer than that
+            blur = x.doubt[:-1] + x.doubt[1:]
+            may_be_hidden &= ((blur > 0) & (2 * blur >= least_nu)).any(axis=1)
     fell = _changed(Delta) & (Delta.values[1:] < Delta.values[:-1])
+    if tentative is not None:
+        least_nu = np.maximum(least_nu, (tentative.values - tentative.doubt)[:-1])
+        fell |= (free & ((tentative.values + tentative.doubt)[1:] < least_nu)).any(axis=1)
     return Stretch(first, moved | (may_be_hidden & ~fell), value, Delta, tentative, x)
 
 

@@ -17,7 +17,7 @@ from ..invariants.stretch import Column
 from ..spec.arithmetic import Numbers
 from ..spec.errors import InputError, brief
 from .table_columns import ROLES, Choices
-from .table_digits import CELL, Format, Survey, pooled
+from .table_digits import CELL, Format, Survey, formats_of
 from .table_rows import RowReader
 
 BLOCK_CELLS = 1 << 14
@@ -64,7 +64,7 @@ class Table:
         self.text_lines = self._reader.text_lines
         for role in ROLES:
             of_steps, span = role in ("Delta", "steps"), self.columns.span(role)
-            self.formats += pooled([s.format(digits, of_steps=of_steps) for s in surveys[span]])
+            self.formats += formats_of(surveys[span], digits, of_steps=of_steps)
         if self.columns.positions["k"]:
             self._read_first_iteration()
 

@@ -94,10 +94,11 @@ class TableChecker:
         return Setup(box, x0, (1.0,) * size, parameters, 0.0, numbers.get("x_scale"))
 
     def _stretch(self, block: Block) -> Stretch:
-        (c,) = self._numbers.get("c", (0.0,)) if self._x_is_whole else (0.0,)
+        (c,), free = self._numbers.get("c", (0.0,)), self._model.free
         with np.errstate(all="ignore"):
             x = block.x and Column(block.x.values / self._scale, block.x.doubt / self._scale)
-            return stretch_of_rows(block.first, block.value, self.Delta(block), block.steps, x, c)
+            columns = block.value, self.Delta(block), block.steps, x
+            return stretch_of_rows(block.first, *columns, c=c, free=free, whole_x=self._x_is_whole)
 
     def Delta(self, block: Block) -> Column:
         """The logged Δ, which must agree with the logged steps, or else the largest of those."""

@@ -27,6 +27,7 @@ ROUND_TRIP = 17  # significant digits that identify a float
 USUAL = 6  # those of %g, and the fewest that a spreadsheet saves
 LEAST = 2  # taken for granted where zeros are dropped: else 0.1 could be anything up to 0.2
 _TELLING = 3  # a column whose cells are all shorter says little of its printer
+_BINARY_PLACES = 15  # with more, rounding to a float could pass for a binary fraction
 _NO_PLACE = -1_000  # 10 to this power is 0
 
 
@@ -67,8 +68,9 @@ class Survey:
 
     def __init__(self) -> None:
         self._padded, self._all_exponents, self._all_binary = False, True, True
-        self._digits, self._finest = 0, (-_NO_PLACE, 0)  # the least place, and digits shown there
-        self._values: set[float] = set()
+        self._digits, self._coarsest = 0, _NO_PLACE
+        self._finest = -_NO_PLACE, 0  # the least place, and the fewest digits that end there
+        self._values: set[float] = set()  # the first few that differ
 
     def add(self, cells: Any) -> None:
         if not len(cells):
@@ -77,33 +79,43 @@ class Survey:
         self._padded |= bool(cells["padded"].any())
         self._all_exponents &= bool(cells["has_exponent"].all())
         self._digits = max(self._digits, int((digits - cells["zeros"]).max()))
-        finest = int(place.min())
-        self._finest = min(self._finest, (finest, -int(digits[place == finest].max())))
+        self._coarsest, finest = max(self._coarsest, int(place.max())), int(place.min())
+        self._finest = min(self._finest, (finest, int(digits[place == finest].min())))
         # A decimal with d places is a binary fraction exactly when 2^d times it is whole.
-        whole = np.ldexp(np.modf(value)[0], np.clip(-place, 0, 20)) % 1 == 0
-        self._all_binary &= bool((whole & (value != 0) & (place >= -20)).all())
+        whole = np.ldexp(np.modf(value)[0], np.clip(-place, 0, _BINARY_PLACES)) % 1 == 0
+        self._all_binary &= bool((whole & (place >= -_BINARY_PLACES) & (place <= 0)).all())
         if len(self._values) < _TELLING:
             self._values.update(np.unique(value)[:_TELLING].tolist())
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether it shows only such as 0, 1 and 2.5, as a coordinate on its bound does."""
+        return self._all_binary and self._digits < _TELLING and not self._padded
+
     def format(self, stated_digits: int | None, *, of_steps: bool) -> Format:
-        literal, (place, minus_digits) = self._padded or self._all_exponents, self._finest
         if stated_digits is not None:
             return Format(self._padded, stated_digits, _NO_PLACE, stated=True)
-        if self._digits >= ROUND_TRIP and -minus_digits >= ROUND_TRIP - 2:
-            place = _NO_PLACE  # the finest cell is as long as a float allows: no decimals were cut
-        if of_steps and self._all_binary and place <= -2 and len(self._values) >= _TELLING:
+        literal, (place, digits_there) = self._padded or self._all_exponents, self._finest
+        if self._digits >= ROUND_TRIP:
+            literal |= place == self._coarsest
+            if digits_there >= ROUND_TRIP - 2:  # about as long as a float is: no decimals were cut
+                place = _NO_PLACE
+        varied = len(self._values) >= _TELLING and 0 not in self._values
+        if of_steps and self._all_binary and varied and place <= -2:
             # 1, 0.5, 0.25: rounding would hardly have left nothing but binary fractions.
             return Format(literal, max(self._digits, USUAL), _NO_PLACE)
         return Format(literal, max(self._digits, LEAST), min(place, 0))
 
 
-def pooled(formats: list[Format]) -> list[Format]:
-    """The formats of a vector's columns. One that shows only 0, 1 or 2.5 learns from the others."""
+def formats_of(surveys: list[Survey], stated_digits: int | None, *, of_steps: bool) -> list[Format]:
+    """For the columns of one role. A bare one is taken to share the printer of the others."""
+    formats = [survey.format(stated_digits, of_steps=of_steps) for survey in surveys]
     telling = [f for f in formats if f.digits >= _TELLING]
     if not telling or any(f.literal or f.stated for f in formats):
         return formats
-    digits, place = min(f.digits for f in telling), max(f.place for f in telling)
+    digits = min(USUAL, *(f.digits for f in telling))
+    place = max(-USUAL, *(f.place for f in telling))
     return [
-        f if f.digits >= _TELLING else replace(f, digits=digits, place=min(f.place, place))
-        for f in formats
+        Format(False, digits, min(f.place, place)) if survey.is_bare and f not in telling else f
+        for survey, f in zip(surveys, formats, strict=True)
     ]
