@@ -33,6 +33,8 @@ _STYLE = {
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     "axes.titleweight": "bold",
+    "figure.constrained_layout.hspace": 0.06,
+    "figure.constrained_layout.wspace": 0.05,
     "font.size": 10,
     "grid.color": "#ececec",
     "legend.columnspacing": 1.2,

@@ -11,7 +11,6 @@ from ..spec.arithmetic import Numbers
 from ..spec.definitions import potential
 from .drawing import (
     BLUE,
-    GREEN,
     GREY,
     INK,
     MOST_POINTS,
@@ -74,7 +73,7 @@ def _view(path: Numbers, bounds: Numbers) -> tuple[float, float]:
     """Limits around the path, and around each bound that would not dwarf it."""
     path = path[~np.isnan(path)]
     low, high = (path.min(), path.max()) if len(path) else (0.0, 0.0)
-    reach = 5 * (high - low) or np.inf
+    reach = 10 * (high - low) or np.inf
     shown = [low, high, *(b for b in bounds if low - reach <= b <= high + reach)]
     low, high = min(shown), max(shown)
     margin = max(0.08 * (high - low), 1e-12 * abs(high), 1e-280) if high > low else abs(low) or 1
@@ -82,7 +81,7 @@ def _view(path: Numbers, bounds: Numbers) -> tuple[float, float]:
 
 
 def _draw_contours(quadratic: Quadratic, view: Numbers, axes: Axes) -> None:
-    grid = np.meshgrid(*np.linspace(*view, 80).T)
+    grid = np.meshgrid(*np.linspace(view[0], view[1], 80).T)
     points = np.stack(grid, axis=-1)
     heights = linear((points * (points @ floats(quadratic.A) / 2 + floats(quadratic.b))).sum(-1))
     if not np.isnan(heights).any() and heights.min() < heights.max():
@@ -102,7 +101,7 @@ def draw_potential(history: History, axes: Axes) -> None:
     excess = value - min(value[np.abs(value) < np.inf], default=0)
     if history.eta is None:
         curve(axes, k, decades(excess), "$f(x_k)$ − least $f$", color=INK)
-        axes.set_title("The fall of f")
+        axes.set_title("The fall of the objective")
     else:
         excess = potential(excess, history.Delta, history.eta)
         curve(axes, k, decades(excess), r"$\Phi_k$ − least $f$", color=INK)
@@ -133,14 +132,16 @@ def draw_steps(history: History, axes: Axes) -> None:
             axes.plot(marks, 0 * marks + 0.02, "v", c=BLUE, transform=floor, label=r"$\chi = 0$")
         curve(axes, k, decades(bound), "Theorem 2", color=RED, linestyle="--")
         if history.chi_rounding is not None and (history.chi_rounding > bound).any():
-            widened = decades(bound + history.chi_rounding)
-            curve(axes, k, widened, "with rounding in $f$", color=GREEN, linestyle="-.")
+            kept = outline(widened := decades(bound + history.chi_rounding))
+            band = k[kept], decades(bound[kept]), widened[kept]
+            axes.fill_between(*band, color=RED, alpha=0.2, linewidth=0, label="rounding in $f$")
     style = {"color": INK} if history.chi is None else {"color": GREY, "linestyle": ":"}
     curve(axes, k, decades(history.Delta), r"$\Delta_k$", **style)
     axes.set(title=title, ylabel="in the scaled variables" if history.scaled else "")
     label_counts(axes, _ITERATION)
     label_decades(axes)
-    legend_below(axes, 3)
+    if history.chi is not None:
+        legend_below(axes, 3)
 
 
 def draw_bounds(history: History, axes: Axes) -> None:
@@ -168,19 +169,20 @@ def _draw_timelines(history: History, every: Numbers, touching: Numbers, axes: A
     k, settled, rows = history.k, history.settled_at, np.arange(len(shown))
     axes.hlines(rows, k[0] - 0.5, k[-1] + 0.5, color=PALE, linewidth=1)
     for sign, name, colour, marker in _SIDES:
+        if (side == sign).any():
+            axes.plot([], [], color=colour, linewidth=5, label=f"on the {name} bound")
         for row, i in enumerate(shown):
             edges = np.flatnonzero(np.diff(side[:, i] == sign, prepend=False, append=False))
             spells = edges.reshape(-1, 2)[:: -1 - len(edges) // MOST_POINTS]
             axes.hlines([row] * len(spells), *(spells.T - 0.5), color=colour, linewidth=5)
         if (stays := side[-1, shown] == sign).any():
-            label = f"stays on its {name} bound"
             at = k[settled[shown][stays]], rows[stays]
-            axes.plot(*at, marker, color=colour, markeredgecolor=INK, markersize=8, label=label)
+            axes.plot(*at, marker, color=colour, markeredgecolor=INK, markersize=8)
     axes.set_yticks(rows, [f"x[{i}]" for i in shown])
     axes.set_ylim(len(shown) - 0.5, -0.5)
     axes.grid(False, axis="y")
     notes = axes.secondary_yaxis("right")
-    notes.set_ticks(rows, [f"from {k[settled[i]]:,}" if side[-1, i] else "inside" for i in shown])
+    notes.set_ticks(rows, [f"from {k[settled[i]]:,}" if side[-1, i] else "" for i in shown])
     notes.tick_params(length=0, labelcolor=GREY)
     notes.spines["right"].set_visible(False)
 

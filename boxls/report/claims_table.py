@@ -1,0 +1,43 @@
+"""The table of claims: what is proved of each, and how near the campaign came to its bound."""
+
+from dataclasses import dataclass
+
+from ..conformance.findings import Findings
+from ..invariants.verdicts import Tally
+from ..spec.claims import CLAIMS, SOUND, Claim
+from .exhibit import Table
+
+
+@dataclass(frozen=True)
+class ClaimRow:
+    claim: Claim
+    status: str
+    tally: Tally  # of both arithmetics
+    exact_checks: int
+
+
+def claim_rows(sound: Findings, as_printed: Findings) -> list[ClaimRow]:
+    rows = {
+        key: ClaimRow(
+            CLAIMS[key], CLAIMS[key].standing, tally, findings.reports["exact"][key].checks
+        )
+        for findings in (sound, as_printed)
+        for key, tally in findings.report.items()
+    }
+    return [rows[key] for key in CLAIMS]
+
+
+def claim_faults(rows: list[ClaimRow]) -> list[str]:
+    return [str(r.tally.violation) for r in rows if r.claim.id in SOUND and r.tally.violated]
+
+
+def claims_table(rows: list[ClaimRow]) -> Table:
+    header = "claim", "status", "checks", "exact_checks", "violations", "undecided", "closest"
+    cells = [
+        (
+            *(row.claim.id, row.status, row.tally.checks, row.exact_checks),
+            *(row.tally.violated, row.tally.undecided, row.tally.closest, row.claim.summary),
+        )
+        for row in rows
+    ]
+    return Table("claims", (*header, "statement"), cells)

@@ -1,0 +1,57 @@
+"""The folder that a report is written to. Only an earlier report's files are ever replaced."""
+
+import json
+import os
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+
+from ..spec.errors import InputError
+
+PAGE, RECORD, FIGURES, DATA = "index.html", "report.json", "figures", "data"
+_FORMAT, _VERSION = "boxls-report", 1
+_MOST_RECORD_BYTES = 1 << 16
+
+
+def claim_folder(folder: Path) -> None:
+    """Make sure, before any work, that the report can go there and harms nothing."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder")
+    if not _holds_report(folder):
+        for name in PAGE, RECORD, FIGURES, DATA:
+            if os.path.lexists(folder / name):
+                raise InputError(
+                    f"{folder / name} is not from a boxls report: move it, or choose another --out"
+                )
+    folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{folder} is not writable")
+
+
+def _holds_report(folder: Path) -> bool:
+    try:
+        with open(folder / RECORD, "rb") as file:
+            return bool(json.loads(file.read(_MOST_RECORD_BYTES))["format"] == _FORMAT)
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return False
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], command: str) -> list[str]:
+    """Write the files, and the record of what made them. Returns all their names."""
+    record = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "command": command,
+        "python": f"{platform.python_implementation()} {platform.python_version()}",
+        "platform": platform.platform(),
+        "packages": {
+            name: version(name) for name in ("boxls", "hypothesis", "matplotlib", "numpy")
+        },
+    }
+    # The record goes first: it marks even a half-written folder as a report's.
+    files = {RECORD: f"{json.dumps(record, indent=2)}\n".encode(), **files}
+    for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(content)
+    return list(files)
