@@ -1,0 +1,111 @@
+"""`boxls conform`: test another implementation."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+from hypothesis.configuration import set_hypothesis_home_dir
+from typer import Argument, Option
+
+from ..conform_report import as_json, as_junit, as_text, case_argument, shell_command
+from ..conformance.kit.deviations import HARMLESS
+from ..conformance.kit.plan import DEFAULT_EXAMPLES, make_plan, read_expected_failures
+from ..conformance.kit.session import run_kit
+from ..conformance.kit.subject import DEFAULT_TIMEOUT, Subject
+from ..conformance.kit.vectors import Vector
+from ..progress import progress_bar
+from ..spec.errors import InputError, brief
+from ..targets import load_function
+from .terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
+
+
+def conform(
+    words: Annotated[
+        list[str],
+        Argument(
+            metavar="TARGET | -- COMMAND ...",
+            help="module:function, file.py:function, or a program that speaks the line protocol.",
+        ),
+    ],
+    level: Annotated[
+        str, Option(help="steps: is it the paper's method? outcome: is it a sound solver?")
+    ] = "steps",
+    allow: Annotated[
+        list[str] | None, Option(help=f"Accept a harmless deviation: {' or '.join(HARMLESS)}.")
+    ] = None,
+    examples: Annotated[
+        int, Option(help="Problems to search after the fixed vectors, at level steps.")
+    ] = DEFAULT_EXAMPLES,
+    seed: Annotated[int, Option(help="Seed of the search.")] = 0,
+    case: Annotated[
+        str | None, Option(help="Run one case only: its id, or a problem in JSON.")
+    ] = None,
+    timeout: Annotated[
+        float, Option(help="Seconds allowed for starting, and for each case.")
+    ] = DEFAULT_TIMEOUT,
+    expected_failures: Annotated[
+        Path | None, Option(help="A TOML file of cases that should fail, with reasons.")
+    ] = None,
+    junit: Annotated[Path | None, Option(help="Also write the result here as JUnit XML.")] = None,
+    json: JsonFlag = False,
+) -> int:
+    """Test an implementation, in any language, by the points that it evaluates."""
+    expected = read_expected_failures(expected_failures) if expected_failures else None
+    plan = make_plan(
+        level, allow=allow or (), examples=examples, seed=seed, expected=expected, case=case
+    )
+    if junit and (junit.is_dir() or not junit.parent.is_dir()):
+        raise InputError(f"--junit {junit}: not a file in an existing folder")
+    if _names_function(words):
+        subject = Subject.of_function(partial(load_function, words[0]), timeout)
+    else:
+        subject, words = Subject.of_command(words, timeout), ["--", *words]
+
+    def replay(vector: Vector | None) -> str:
+        options = [word for name in allow or () for word in ("--allow", name)]
+        options += ["--level", level] * (level != "steps")
+        options += ["--timeout", str(timeout)] * (timeout != DEFAULT_TIMEOUT)
+        if vector is None:
+            options += ["--examples", str(examples), "--seed", str(seed)]
+        else:
+            options += ["--case", case_argument(vector)]
+        return shell_command(["boxls", "conform", *options, *words])
+
+    with _no_litter(), progress_bar("conform") as progress:
+        report = run_kit(subject, plan, progress)
+    if json:
+        print_json("conform", as_json(report, replay))
+    else:
+        print(as_text(report, replay))
+    if junit:
+        junit.write_bytes(as_junit(report, replay))
+    return ALL_HOLDS if report.passed else VIOLATED
+
+
+def _names_function(words: list[str]) -> bool:
+    """The parser drops `--`, so the first word decides: a program, or else a Python target."""
+    first = words[0]
+    if shutil.which(first):
+        return False
+    if ":" not in first and not first.endswith(".py"):
+        raise InputError(
+            f"{brief(first, 200)} is neither an executable program nor of the form module:function"
+        )
+    if len(words) > 1:
+        raise InputError(f"{first} is not an executable program, so it takes no {brief(words[1])}")
+    return True
+
+
+@contextmanager
+def _no_litter() -> Iterator[None]:
+    """Keep Hypothesis from leaving a .hypothesis folder in the user's directory."""
+    with TemporaryDirectory() as folder:
+        set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(None)

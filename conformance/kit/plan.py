@@ -1,0 +1,85 @@
+"""What to run, and which cases are expected to fail."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike, fspath
+
+from ...reference.arguments import read_count
+from ...spec.errors import InputError, brief, suggestion
+from ...spec.text import read_lines
+from .deviations import allowed_variants
+from .judge import Variants
+from .vectors import Vector, read_case, vectors_at
+
+SEARCH = "search"  # the id of the search, which counts as one case
+DEFAULT_EXAMPLES = 300
+MAX_FILE_CHARACTERS = 1 << 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    level: str
+    vectors: list[Vector]
+    variants: Variants
+    examples: int
+    seed: int
+    expected: Mapping[str, str]  # the reason for each case that should fail
+
+    @property
+    def ids(self) -> list[str]:
+        return [vector.id for vector in self.vectors] + [SEARCH] * (self.examples > 0)
+
+
+def make_plan(
+    level: str = "steps",
+    *,
+    allow: Iterable[str] = (),
+    examples: int = DEFAULT_EXAMPLES,
+    seed: int = 0,
+    expected: Mapping[str, str] | None = None,
+    case: str | None = None,
+) -> Plan:
+    vectors = vectors_at(level)
+    known = [vector.id for vector in vectors] + [SEARCH] * (level == "steps")
+    if not isinstance(expected, Mapping | None):
+        raise InputError(f"expected failures map ids to reasons, got {brief(expected)}")
+    for name, reason in (expected or {}).items():
+        if name not in known:
+            advice = suggestion(str(name), known)
+            raise InputError(
+                f"expected failure {brief(name)} is no case of level {level}: {advice}"
+            )
+        if not isinstance(reason, str) or not reason.strip():
+            raise InputError(f"expected failure {brief(name)} needs a reason, got {brief(reason)}")
+    variants = allowed_variants(allow)
+    if level != "steps" and len(variants) > 1:
+        raise InputError("deviations can be allowed only at level steps")
+    examples, seed = read_count(examples, "examples", least=0), read_count(seed, "seed", least=0)
+    if case is not None:
+        vectors = [read_case(case, level)]
+    if case is not None or level != "steps":
+        examples = 0
+    return Plan(level, vectors, variants, examples, seed, dict(expected or {}))
+
+
+def read_expected_failures(path: str | PathLike[str]) -> dict[str, str]:
+    """A TOML file with `version = 1`, and a table `expected-failures` of ids and reasons."""
+    name, lines, size = fspath(path), [], 0
+    for line in read_lines(path):
+        lines.append(line)
+        if (size := size + len(line)) > MAX_FILE_CHARACTERS:
+            raise InputError(f"{name}: longer than the limit of {MAX_FILE_CHARACTERS:,} characters")
+    try:
+        document = tomllib.loads("".join(lines))
+    except (ValueError, RecursionError) as error:
+        cause = "nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"{name}: not valid TOML: {cause}") from error
+    version, table = document.pop("version", None), document.pop("expected-failures", {})
+    if version != 1 or isinstance(version, bool):
+        found = "none" if version is None else brief(version)
+        raise InputError(f"{name}: must start with version = 1, but has {found}")
+    if document or not isinstance(table, dict):
+        stray = brief(next(iter(document), "expected-failures"))
+        raise InputError(f"{name}: unexpected key {stray}; list cases under [expected-failures]")
+    return table
