@@ -1,0 +1,141 @@
+"""`boxls prove`: derive the constants, discharge the proofs, and run the witnesses."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from ..progress import progress_bar
+from ..proofs_check import catalogue, checks
+from ..proofs_check.checks import Depth, Kind
+from ..proofs_check.runner import Outcome, Result, run
+from ..spec.claims import CLAIMS, select
+from ..spec.errors import InputError
+from .terminal import VIOLATED, JsonFlag, one_line, print_json, print_table
+
+
+def prove(
+    claim: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--claim", metavar="ID", help="Prove only this claim, step by step. May be repeated."
+        ),
+    ] = None,
+    deep: Annotated[
+        bool, typer.Option("--deep", help="Follow the solver's code further. Takes minutes.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Check the paper's proofs, and the solver's code, by machine."""
+    claims = select(claim or CLAIMS)
+    if claim and (unproved := [key for key in claims if not catalogue.checks_of(key)]):
+        raise InputError(f"{unproved[0]} has no proof to run: it is tested only, by boxls verify")
+    wanted = catalogue.needed_for(claims) if claim else catalogue.CHECKS
+    depth = checks.DEEP if deep else checks.QUICK
+    outcomes: list[Outcome] = []
+    with progress_bar("proving", len(wanted)) as update:
+        for outcome in run(wanted, depth):
+            outcomes.append(outcome)
+            update(len(outcomes), outcome.check.name)
+
+    verdicts = _verdicts(claims, outcomes)
+    if as_json:
+        _print_json(verdicts, outcomes, depth)
+    else:
+        _print_text(verdicts, outcomes, depth, every_step=bool(claim))
+    results = Counter(outcome.result for outcome in outcomes)
+    if results[Result.FAILED]:
+        raise typer.Exit(VIOLATED)
+    if results[Result.NOT_RUN]:
+        raise InputError(
+            f"{results[Result.NOT_RUN]} of {len(outcomes)} checks were not run, as z3 is missing: "
+            'run pip install ".[prove]" in a clone of boxls'
+        )
+
+
+def _verdicts(claims: Sequence[str], outcomes: Sequence[Outcome]) -> dict[str, str]:
+    """A claim has its status only if all its checks held in this run."""
+    statuses, verdicts = catalogue.statuses(), {}
+    for claim in claims:
+        results = {outcome.result for outcome in outcomes if claim in outcome.check.claims}
+        if results & {Result.FAILED, Result.UNSUPPORTED}:
+            verdicts[claim] = "failed"
+        else:
+            verdicts[claim] = (
+                Result.NOT_RUN if Result.NOT_RUN in results else statuses[claim]
+            ).value
+    return verdicts
+
+
+def _print_json(verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: Depth) -> None:
+    rows = [
+        {
+            "name": outcome.check.name,
+            "kind": outcome.check.kind,
+            "says": outcome.check.says,
+            "claims": outcome.check.claims,
+            "result": outcome.result,
+            "detail": outcome.detail,
+        }
+        for outcome in outcomes
+    ]
+    content = {
+        "holds": all(outcome.result is Result.HOLDS for outcome in outcomes),
+        "depth": asdict(depth),
+        "claims": verdicts,
+        "checks": rows,
+        "trusted": catalogue.TRUSTED,
+    }
+    print_json("prove", content)
+
+
+def _print_text(
+    verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: Depth, *, every_step: bool
+) -> None:
+    held = [outcome for outcome in outcomes if outcome.result is Result.HOLDS]
+
+    def table(header: Sequence[str], prefix: str, *kinds: Kind) -> None:
+        found = (outcome for outcome in held if outcome.check.kind in kinds)
+        if rows := [(row.check.name.removeprefix(prefix), row.detail) for row in found]:
+            print_table(header, rows)
+            print()
+
+    table(("constant", "derived, and equal to"), "constant-", Kind.DERIVATION)
+    table(("sharp bound", "tightened by 0.1%, on an exact run"), "tight-", Kind.TIGHTNESS)
+    table(("refuted", "exact run"), "witness-", Kind.WITNESS, Kind.COUNTEREXAMPLE)
+    steps = [row.check for row in held if row.check.kind in (Kind.OBLIGATION, Kind.CODE)]
+    if every_step and steps:
+        print_table(("proved", "kind", "statement"), ((s.name, s.kind, s.says) for s in steps))
+        print()
+    print_table(("claim", "status"), verdicts.items())
+    if any(step.kind is Kind.CODE for step in steps):
+        whole = "; ".join(f"n = {n} with up to {most}" for n, most in depth.whole)
+        print(
+            f"\nDepth: a line search with up to {depth.expansions} expansions; the iteration with "
+            f"n ≤ {depth.coordinates}; both in one piece for {whole}."
+        )
+    print("\nTaken on trust:")
+    for sentence in catalogue.TRUSTED:
+        print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    _print_shortfalls(outcomes)
+    kinds = Counter(outcome.check.kind for outcome in held)
+    by_kind = ", ".join(f"{kind} {count}" for kind, count in kinds.items())
+    print(f"\n{len(held)} of {len(outcomes)} checks hold" + (f": {by_kind}." if held else "."))
+
+
+def _print_shortfalls(outcomes: Sequence[Outcome]) -> None:
+    for outcome in outcomes:
+        if outcome.result is Result.FAILED:
+            print(f"\nFAILED {outcome.check.name}: {outcome.check.says}")
+            print(f"  {one_line(outcome.detail)}")
+    for result, title in (
+        (Result.UNSUPPORTED, "Not proved, as they rest on a failed check"),
+        (Result.NOT_RUN, "Not run, as they need z3"),
+    ):
+        if names := [outcome.check.name for outcome in outcomes if outcome.result is result]:
+            print(
+                "\n" + textwrap.fill(f"{title}: {', '.join(names)}.", 100, break_on_hyphens=False)
+            )

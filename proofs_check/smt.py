@@ -1,0 +1,160 @@
+"""sympy formulas decided by z3 over the reals.
+
+The effort is limited by z3's own count of steps, so a busy machine gets the same answers as an
+idle one. The clock only ends an attempt that has run away.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any, TypeAlias
+
+import sympy
+import z3
+
+from . import symbols as v
+from .checks import NotProved
+from .symbols import Formula
+
+Z3: TypeAlias = Any  # a term or a formula of z3
+
+# Each attempt is a procedure, a seed and a limit on steps. The first answer counts.
+ATTEMPTS = tuple(
+    (procedure, seed, steps)
+    for seed, steps in enumerate((20_000, 100_000, 500_000, 2_500_000))
+    for procedure in ("smt", "qfnra-nlsat")
+)
+_BACKSTOP_MS = 60_000  # z3 can run away in huge numbers, where it counts few steps
+# Models are sought at these parameters first, where they are quick to find and easy to read.
+_PINNED = {v.gamma: 1, v.delta: Fraction(1, 2), v.theta: Fraction(1, 2), v.c: Fraction(1, 2)}
+
+_OPERATIONS: dict[Any, Callable[..., Z3]] = {
+    sympy.Add: lambda *terms: reduce(operator.add, terms),
+    sympy.Mul: lambda *terms: reduce(operator.mul, terms),
+    sympy.Max: lambda *terms: reduce(lambda a, b: z3.If(a >= b, a, b), terms),
+    sympy.Min: lambda *terms: reduce(lambda a, b: z3.If(a <= b, a, b), terms),
+    sympy.Abs: lambda term: z3.If(term >= 0, term, -term),
+    sympy.floor: lambda term: z3.ToReal(z3.ToInt(term)),
+    v.If: z3.If,
+    sympy.Eq: operator.eq,
+    sympy.Ne: operator.ne,
+    sympy.Le: operator.le,
+    sympy.Lt: operator.lt,
+    sympy.Ge: operator.ge,
+    sympy.Gt: operator.gt,
+    sympy.And: z3.And,
+    sympy.Or: z3.Or,
+    sympy.Not: z3.Not,
+    sympy.Implies: z3.Implies,
+    sympy.Equivalent: lambda first, *rest: z3.And(*(first == other for other in rest)),
+}
+
+
+class Undecided(NotProved):
+    """z3 answered `unknown` in every attempt."""
+
+
+class Prover:
+    """A z3 context of its own, so that no answer depends on what ran before."""
+
+    def __init__(self) -> None:
+        self.context = z3.Context()
+        self._translated: dict[Any, Z3] = {}
+        self._pins = [(self.translate(key), self.number(value)) for key, value in _PINNED.items()]
+
+    def number(self, value: int | Fraction) -> Z3:
+        return z3.RealVal(str(value), self.context)
+
+    def variable(self, name: str) -> Z3:
+        return z3.Real(name, self.context)
+
+    def translate(self, formula: Formula) -> Z3:
+        """A sympy term or formula for z3. Floats and anything else unforeseen are refused."""
+        if formula not in self._translated:
+            self._translated[formula] = self._translate(formula)
+        return self._translated[formula]
+
+    def _translate(self, node: Any) -> Z3:
+        if node is sympy.true or node is sympy.false:
+            return z3.BoolVal(bool(node), self.context)
+        if node.is_Symbol:
+            return self.variable(node.name)
+        if node.is_Rational:
+            return self.number(Fraction(node.p, node.q))
+        if node.is_Pow and node.exp.is_Integer:
+            base = self.translate(node.base)
+            return reduce(operator.mul, [base if node.exp > 0 else 1 / base] * abs(int(node.exp)))
+        if node.func not in _OPERATIONS:
+            raise NotProved(f"{node} is outside exact real arithmetic")
+        return _OPERATIONS[node.func](*map(self.translate, node.args))
+
+    # These two are z3.And and z3.substitute without their coercions, which cost more than z3 does.
+
+    def all_of(self, formulas: Sequence[Z3]) -> Z3:
+        made = z3.Z3_mk_and(self.context.ref(), len(formulas), as_array(formulas))
+        return z3.BoolRef(made, self.context)
+
+    def substitute(self, term: Z3, old: Sequence[Z3], new: Sequence[Z3]) -> Z3:
+        made = z3.Z3_substitute(
+            self.context.ref(), term.ast, len(old), as_array(old), as_array(new)
+        )
+        return type(term)(made, self.context)
+
+    def solve(self, formula: Z3, attempts: Sequence[tuple[str, int, int]] = ()) -> Z3 | None:
+        """A model, or None if there is provably none."""
+        for procedure, seed, steps in attempts or ATTEMPTS:
+            if procedure == "smt":
+                solver = z3.SimpleSolver(self.context)
+                solver.set("random_seed", seed)
+            else:
+                options = {"seed": seed, "shuffle_vars": seed > 1}
+                solver = z3.With(z3.Tactic(procedure, self.context), **options).solver()
+            solver.set("rlimit", steps, "timeout", _BACKSTOP_MS, "ctrl_c", False)
+            solver.add(formula)
+            answer = solver.check()
+            if answer != z3.unknown:
+                return solver.model() if answer == z3.sat else None
+        raise Undecided("z3 answered unknown")
+
+    def refutes(self, formula: Z3) -> bool:
+        """Whether the first few attempts prove that there is no model."""
+        try:
+            return self.solve(formula, ATTEMPTS[:4]) is None
+        except Undecided:
+            return False
+
+    def example(self, formula: Z3) -> Z3 | None:
+        """`solve`, for a formula that is expected to have a model."""
+        pins = [key == value for key, value in self._pins]
+        try:
+            model = self.solve(self.all_of([z3.substitute(formula, *self._pins), *pins]))
+        except Undecided:
+            model = None
+        return self.solve(formula) if model is None else model
+
+    def counterexample(self, known: Z3, goal: Z3) -> Z3 | None:
+        """A model of `known` in which the goal is false, or None if the goal follows."""
+        failing = z3.And(known, z3.Not(goal))
+        try:
+            return self.solve(failing, ATTEMPTS[:4])
+        except Undecided:
+            return self.example(failing)
+
+    def require(self, known: Z3, goal: Z3, what: object) -> None:
+        """Raise `NotProved` unless the goal follows."""
+        try:
+            model = self.counterexample(known, goal)
+        except Undecided:
+            raise Undecided(f"z3 could not decide {what}") from None
+        if model is not None:
+            raise NotProved(f"{what} fails at {describe(model)}")
+
+
+def as_array(terms: Sequence[Z3]) -> Any:
+    return (z3.Ast * len(terms))(*(term.ast for term in terms))
+
+
+def describe(model: Z3) -> str:
+    values = {name.name(): model[name] for name in model.decls() if name.arity() == 0}
+    return ", ".join(f"{name} = {values[name]}" for name in sorted(values) if "!" not in name)
