@@ -161,9 +161,11 @@ def corollary_1(run: Evidence) -> Checks:
         holding = holding * wider + allowance.gradient + allowance.first_trial_excuse
         clear = clear * wider + 2 * (allowance.printed_position + allowance.position)
     settled = (before & (run.slope > holding)).any(axis=0) | (run.room > clear).all(axis=0)
+    blur = run.allowance.printed_position  # one x_i, printed twice, may seem to join or leave
+    moved = (run.room > run.room_next + blur) | (run.room_next > run.room + blur)
     yield Inequality(
         "the number of coordinates that join or leave a bound = 0",
-        (before != after).any(axis=0).sum(axis=1),
+        ((before != after) & moved).any(axis=0).sum(axis=1),
         0,
         (settled | ~run.model.free).all(axis=1),
         relation="=",

@@ -56,6 +56,29 @@ def assumptions(run: Evidence) -> Checks:
             ),
             places=steps.at,
         )
+    else:
+        yield _values_fit_gradient(run, move)
+
+
+def _values_fit_gradient(run: Evidence, move: Numbers) -> Inequality:
+    """A log has no trials, so only its rows can show that it is of another objective."""
+    allowance, L, gradient = run.allowance, run.model.L, run.gradients[:-1]
+    linear, squared_move = gradient * move, (move**2).sum(axis=1)
+
+    def noise() -> Numbers:
+        blur, length = allowance.printed_position, np.abs(move)
+        slopes = (length + blur) * (allowance.gradient + L * blur) + np.abs(gradient) * blur
+        sums = allowance.rounding * np.abs(linear).sum(axis=1)
+        return allowance.value_change + 2 * allowance.value[:, 0] + slopes.sum(axis=1) + sums
+
+    return Inequality(
+        "|f(x_k + s) − f(x_k) − ∇f(x_k)ᵀs| ≤ L‖s‖²/2 for s = x_{k+1} − x_k",
+        np.abs(run.f_next - run.f - linear.sum(axis=1)),
+        L * squared_move / 2,
+        squared_move > 0,
+        rounding=allowance.rounding,
+        noise=noise,
+    )
 
 
 def _value_noise(run: Evidence) -> Numbers:
