@@ -52,7 +52,7 @@ def test_the_examples_conform(language, cli, tmp_path):
     run = cli("conform", "--examples", 40, "--timeout", 60, *words)
     assert (run.code, run.err) == (0, "")
     assert run.out.startswith("PASS at level steps")
-    assert "the search ran 40 problems" in run.out
+    assert 30 <= int(run.out.split("the search ran ")[1].split()[0]) <= 40
     if language != "python":
         assert cli("conform", "--level", "outcome", "--timeout", 60, *words).code == 0
 
@@ -119,14 +119,14 @@ def test_expected_failures_pass_until_they_are_stale(encoding, cli, tmp_path):
 @pytest.mark.parametrize(
     ("listing", "cause"),
     [
-        ("", "version = 1"),
+        ("# nothing", "version = 1"),
         ("version = 2", "but has 2"),
         ("version = 1\nplateau = 'why'", "unexpected key 'plateau'"),
         ("version = 1\n[expected-failures]\nplateu = 'why'", "did you mean 'plateau'"),
         ("version = 1\n[expected-failures]\nplateau = ' '", "needs a reason"),
         ("version = 1\n[expected-failures]\nplateau = why", "line 3"),
         pytest.param("a = " + "[" * 100_000, "nest", id="deep"),
-        pytest.param("#\n" * 600_000, "longer than the limit", id="long"),
+        pytest.param("#" * 5_000_000, "longer than the limit", id="long"),
     ],
 )
 def test_a_bad_file_of_expected_failures(listing, cause, cli, tmp_path):

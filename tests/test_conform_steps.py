@@ -22,6 +22,38 @@ def test_the_vectors_alone_reject_with_one_finding_and_the_right_rule(name):
     assert finding.repeats
 
 
+# Vectors, each with a wrong implementation of the kind that it is meant to catch.
+AIMS = """
+direction-order:plus-first first-accepted-wins:plus-first no-direction-memory:last-sign-first
+first-trial-tie:strict-first-trial first-trial-just-short:tolerant-first-test
+first-trial-short-step:gamma-squared first-trial-short-step:linear-first-trial
+expansion-tie:strict-expansion expansion-tie:expansion-whole-step
+expansion-just-short:tolerant-expansion-test expansion-short-step:linear-expansion
+line-13:printed-line-13 expansion-factor:expands-by-theta expansion-factor:expansion-margin-alpha
+long-expansion:capped-expansion step-equals-lower-room:strict-fit
+step-equals-upper-room:bound-never-accepted step-exceeds-lower-room:clipped-first-step
+step-exceeds-upper-room:ignores-bounds-at-first step-just-exceeds-room:tolerant-fit
+nothing-fits:one-iteration-less expansion-to-lower-bound:expansion-margin-unclipped
+expansion-to-upper-bound:unclipped-expansion expansion-equals-room:bound-never-tried
+bound-rejected:bound-taken-untested leaves-a-bound:frozen-on-bound shrink-factor:shrinks-by-delta
+step-after-success:keeps-nu step-after-success:keeps-next-omega coordinate-order:reverse-order
+coordinate-order:searches-from-x-k coordinate-order:stops-at-first-success
+value-carried-over:stale-value idle-coordinate:shrink-each-coordinate
+idle-coordinate:success-by-last idle-first-coordinate:success-needs-all step-floor:no-floor
+step-floor:c-ignored floor-fixed-in-iteration:floor-follows-steps
+margin-of-floored-step:margin-from-tentative margin-of-floored-step:margin-from-largest
+floor-from-current-steps:floor-from-start tiny-steps:stops-early tiny-steps:least-step
+past-lower-bound:never-clamps past-upper-bound:never-clamps first-step-past-bound:never-clamps
+short-of-lower-bound:bound-by-addition short-of-upper-bound:bound-by-addition
+corner:single-precision corner:bound-by-addition plateau:test-as-in-the-paper
+"""
+
+
+def test_vectors_catch_what_they_say():
+    pairs = (aim.split(":") for aim in AIMS.split())
+    assert [(case, name) for case, name in pairs if kit(solver(name), case=case).passed] == []
+
+
 def test_every_known_deviation_has_an_independent_implementation():
     assert KNOWN.keys() == DEVIATIONS.keys()
 

@@ -42,7 +42,7 @@ def test_in_a_users_project(tmp_path):
     (tmp_path / "printed.py").write_text(source_of("printed-line-13"))
     (tmp_path / "naive.py").write_text(source_of("test-as-in-the-paper"))
     (tmp_path / "test_user.py").write_text(USER_TESTS)
-    assert run_pytest(tmp_path, "--junitxml=out.xml", "--tb=line").returncode == 1
+    assert run_pytest(tmp_path, "--junitxml=out.xml").returncode == 1
     tree = ElementTree.parse(tmp_path / "out.xml")
     cases = {case.get("name"): case for case in tree.iter("testcase")}
 
@@ -59,7 +59,7 @@ def test_in_a_users_project(tmp_path):
     assert (tmp_path / "hangs").read_text() == "hang"
     assert "exited with code 7" in message("test_command[rounding-out-of-box]")
 
-    _, node = shlex.split(message("test_wrong[line-13]").split("replay: ")[1])
+    _, node = shlex.split(cases["test_wrong[line-13]"][0].text.split("replay: ")[1])
     again = run_pytest(tmp_path, node).stdout
     assert "1 failed" in again
     assert "rule L4" in again

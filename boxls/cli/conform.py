@@ -13,10 +13,11 @@ from typer import Argument, Option
 
 from ..conform_report import as_json, as_junit, as_text, case_argument, shell_command
 from ..conformance.kit.deviations import HARMLESS
-from ..conformance.kit.plan import DEFAULT_EXAMPLES, make_plan, read_expected_failures
+from ..conformance.kit.plan import DEFAULT_EXAMPLES, make_plan
 from ..conformance.kit.session import run_kit
 from ..conformance.kit.subject import DEFAULT_TIMEOUT, Subject
 from ..conformance.kit.vectors import Vector
+from ..files.document import Numeral, read_document
 from ..progress import progress_bar
 from ..spec.errors import InputError, brief
 from ..targets import load_function
@@ -54,7 +55,7 @@ def conform(
     json: JsonFlag = False,
 ) -> int:
     """Test an implementation, in any language, by the points that it evaluates."""
-    expected = read_expected_failures(expected_failures) if expected_failures else None
+    expected = _read_expected_failures(expected_failures) if expected_failures else None
     plan = make_plan(
         level, allow=allow or (), examples=examples, seed=seed, expected=expected, case=case
     )
@@ -84,6 +85,19 @@ def conform(
     if junit:
         junit.write_bytes(as_junit(report, replay))
     return ALL_HOLDS if report.passed else VIOLATED
+
+
+def _read_expected_failures(path: Path) -> dict[str, str]:
+    """A file with `version = 1`, and a table `expected-failures` of ids and reasons."""
+    document = read_document(path)
+    version, table = document.pop("version", None), document.pop("expected-failures", {})
+    if version not in (Numeral("1"), "1"):
+        found = "none" if version is None else brief(version)
+        raise InputError(f"{path}: must start with version = 1, but has {found}")
+    if document or not isinstance(table, dict):
+        stray = brief(next(iter(document), "expected-failures"))
+        raise InputError(f"{path}: unexpected key {stray}; list cases under [expected-failures]")
+    return table
 
 
 def _names_function(words: list[str]) -> bool:

@@ -129,14 +129,11 @@ class Difference:
         if t.alpha:
             return self._due(t)
         if len(moved) > 1:
-            return (
-                "L5",
-                f"{_where(t)}: the search starts from {show(t.base)}, the last accepted point",
-            )
+            return "L5", f"{_where(t)}: the search starts at the last accepted point {show(t.base)}"
         if moved != [t.i]:
             return self._skipped(t)
         if abs(got[t.i] - t.base[t.i]) == t.step:
-            return "L1", f"{_where(t)}: −e_i is tried before +e_i, with ν = {show(t.step)}"
+            return self._due(t)
         taken = abs(got[t.i] - t.base[t.i])
         by_floor = taken in (t.tentative, t.floor, t.floor / self.p.c)
         rule = "A3" if by_floor else t.origin

@@ -1,20 +1,16 @@
 """What to run, and which cases are expected to fail."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from os import PathLike, fspath
 
 from ...reference.arguments import read_count
 from ...spec.errors import InputError, brief, suggestion
-from ...spec.text import read_lines
 from .deviations import allowed_variants
 from .judge import Variants
 from .vectors import Vector, read_case, vectors_at
 
 SEARCH = "search"  # the id of the search, which counts as one case
 DEFAULT_EXAMPLES = 300
-MAX_FILE_CHARACTERS = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -61,25 +57,3 @@ def make_plan(
     if case is not None or level != "steps":
         examples = 0
     return Plan(level, vectors, variants, examples, seed, dict(expected or {}))
-
-
-def read_expected_failures(path: str | PathLike[str]) -> dict[str, str]:
-    """A TOML file with `version = 1`, and a table `expected-failures` of ids and reasons."""
-    name, lines, size = fspath(path), [], 0
-    for line in read_lines(path):
-        lines.append(line)
-        if (size := size + len(line)) > MAX_FILE_CHARACTERS:
-            raise InputError(f"{name}: longer than the limit of {MAX_FILE_CHARACTERS:,} characters")
-    try:
-        document = tomllib.loads("".join(lines))
-    except (ValueError, RecursionError) as error:
-        cause = "nested too deeply" if isinstance(error, RecursionError) else error
-        raise InputError(f"{name}: not valid TOML: {cause}") from error
-    version, table = document.pop("version", None), document.pop("expected-failures", {})
-    if version != 1 or isinstance(version, bool):
-        found = "none" if version is None else brief(version)
-        raise InputError(f"{name}: must start with version = 1, but has {found}")
-    if document or not isinstance(table, dict):
-        stray = brief(next(iter(document), "expected-failures"))
-        raise InputError(f"{name}: unexpected key {stray}; list cases under [expected-failures]")
-    return table

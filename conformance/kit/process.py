@@ -129,13 +129,17 @@ def _keep(
     os.close(reading)
     os.close(writing)
 
+    ended = threading.Event()
+
     def kill_when_asked() -> None:
         with suppress(OSError):
             lifeline.recv(1)
-        _kill(subject)
+        if not ended.is_set():
+            _kill(subject)
 
     threading.Thread(target=kill_when_asked, daemon=True).start()
     code = os.waitstatus_to_exitcode(os.waitpid(subject, 0)[1])
+    ended.set()
     _kill(-subject)
     with suppress(ChildProcessError):  # raised once no child is left
         while True:
