@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..spec import constants
-from ..spec.arithmetic import Numbers
+from ..spec.arithmetic import EPSILON, Numbers
 from ..spec.definitions import potential
 from .evidence import Evidence
-from .inequality import Checks, Inequality, Mask, Missing
+from .inequality import UNDERFLOW, Checks, Inequality, Mask, Missing
 
 
 def theorem_3(run: Evidence) -> Checks:
@@ -90,12 +90,29 @@ def proposition_3(run: Evidence) -> Checks:
 
 
 def inequality_35(run: Evidence) -> Checks:
+    if run.stretch.trials is None and not run.p.printed_line_13:
+        yield _iterations_gain(run)
+        return
     yield _trials_gain(
         run,
         "γc²Δ_k² ≤ the gain of an accepted first trial",
         constants.first_trial_gain(run.p),
         run.f_y[run.trial_places],
         run.accepted & ~run.expansion,
+    )
+
+
+def _iterations_gain(run: Evidence) -> Inequality:
+    """All that a log shows of (35): an iteration that changes f has gained at least as much."""
+    gain, least = run.f - run.f_next, constants.first_trial_gain(run.p)
+    doubt, value_change = run.stretch.Delta.doubt[:-1], run.allowance.value_change
+    return Inequality(
+        "γc²Δ_k² ≤ the gain of a successful iteration",
+        least * run.Delta**2,
+        gain,
+        run.successful & ((np.abs(gain) > value_change) | (value_change == 0)),
+        noise=lambda: value_change + least * doubt * (2 * run.Delta + doubt),
+        excuse=lambda: 8 * EPSILON * (np.abs(run.f) + np.abs(gain)) + UNDERFLOW,
     )
 
 
