@@ -182,9 +182,11 @@ def _check_table(
         summary[0] += f", and {table.text_lines:,} line{'s' * (table.text_lines > 1)} of other text"
     for role, names in columns.items():
         if names and role != "k":
-            read_as = dict.fromkeys(map(str, table.formats[table.columns.span(role)]))
+            trust = dict.fromkeys(map(str, table.formats[table.columns.span(role)]))
             shown = ", ".join(names if len(names) < 5 else [names[0], "...", names[-1]])
-            summary.append(f"  {role} from {shown}, trusted to {' or '.join(read_as)}")
+            summary.append(f"  {role} from {shown}, trusted to {' or '.join(trust)}")
+    if any(read_as.is_guess for read_as in table.formats[table.columns.span("k").stop :]):
+        summary.append("  if the printer keeps more digits than these numbers show, give --digits")
     facts = {"kind": "table", "rows": table.rows, "text_lines": table.text_lines}
     return report, summary, facts | {"columns": columns}
 

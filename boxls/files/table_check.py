@@ -25,13 +25,14 @@ _NEEDS = {
     "rule-A4": ("c",),
     "rule-A5": ("theta", "c"),
     "lemma-1": ("theta",),
+    "inequality-35": ("gamma", "c"),
 } | dict.fromkeys(
     ("theorem-3", "theorem-3-printed", "theorem-3-sharp", "proposition-4", "inequality-30"),
     PARAMETERS,
 )
 # The ids that start so speak of single line searches: nothing but a trace would help.
 _BEYOND_TABLES = (
-    *("theorem-7", "theorem-8", "inequality-35", "inequality-36"),
+    *("theorem-7", "theorem-8", "inequality-36"),
     *("proposition-3", "proposition-5", "proposition-6", "proposition-7"),
 )
 _REMEDIES = {

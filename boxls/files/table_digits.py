@@ -5,7 +5,7 @@ column show at least how many. The doubt is a whole unit of the last digit kept,
 printers truncate, under whichever of the two readings makes it larger.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -48,12 +48,19 @@ class Format:
             digits = np.maximum(min(self.digits, USUAL), shown - cells["zeros"])
         kept = (value != 0) & (digits < ROUND_TRIP)
         place = np.maximum(np.where(kept, own + shown - digits, _NO_PLACE), self.place)
+        if not self.stated:  # the first row may show more than the rest
+            place = np.minimum(place, own + cells["zeros"])
         if self.literal:
             whole = np.where(value == 0, cells["has_exponent"], shown >= ROUND_TRIP)
             place = np.maximum(np.where(whole, _NO_PLACE, own), place if self.stated else _NO_PLACE)
         with np.errstate(over="ignore", under="ignore"):
             unit = 10.0**place
             return np.where(unit > 0, unit + np.spacing(np.abs(value)), 0.0)
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether the numbers may just be round, and more exact than they look."""
+        return not (self.literal or self.stated) and self.digits < USUAL
 
     def __str__(self) -> str:
         if self.literal:
@@ -70,7 +77,7 @@ class Survey:
         self._padded, self._all_exponents, self._all_binary = False, True, True
         self._digits, self._coarsest = 0, _NO_PLACE
         self._finest = -_NO_PLACE, 0  # the least place, and the fewest digits that end there
-        self._values: set[float] = set()  # the first few that differ
+        self._least, self._most = np.inf, -np.inf
 
     def add(self, cells: Any) -> None:
         if not len(cells):
@@ -84,8 +91,7 @@ class Survey:
         # A decimal with d places is a binary fraction exactly when 2^d times it is whole.
         whole = np.ldexp(np.modf(value)[0], np.clip(-place, 0, _BINARY_PLACES)) % 1 == 0
         self._all_binary &= bool((whole & (place >= -_BINARY_PLACES) & (place <= 0)).all())
-        if len(self._values) < _TELLING:
-            self._values.update(np.unique(value)[:_TELLING].tolist())
+        self._least, self._most = min(self._least, value.min()), max(self._most, value.max())
 
     @property
     def is_bare(self) -> bool:
@@ -100,8 +106,7 @@ class Survey:
             literal |= place == self._coarsest
             if digits_there >= ROUND_TRIP - 2:  # about as long as a float is: no decimals were cut
                 place = _NO_PLACE
-        varied = len(self._values) >= _TELLING and 0 not in self._values
-        if of_steps and self._all_binary and varied and place <= -2:
+        if of_steps and self._all_binary and 0 < self._least < self._most and place <= -2:
             # 1, 0.5, 0.25: rounding would hardly have left nothing but binary fractions.
             return Format(literal, max(self._digits, USUAL), _NO_PLACE)
         return Format(literal, max(self._digits, LEAST), min(place, 0))

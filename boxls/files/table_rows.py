@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ..spec.errors import InputError, brief
@@ -92,51 +92,51 @@ class RowReader:
 
     def _find_first_row(self) -> tuple[_Header | None, tuple[int, str]]:
         """The header is the last line before the rows that names enough of their columns."""
-        header, score, number, headless = None, 0, 0, None
-        for number, line in self._lines:
-            if number > MAX_PREAMBLE:
-                raise self._error(number, f"no table starts within {MAX_PREAMBLE:,} lines")
+        header, score, number = None, 0, 0
+        misfit = None  # numbers that are part of the preamble only if another header follows
+        for number, line in islice(self._lines, MAX_PREAMBLE):
             if sum(map(line.count, ",;|")) + len(line.split()) > 3 * MAX_COLUMNS:
                 raise self._error(number, f"more than the limit of {MAX_COLUMNS:,} columns")
             if not _is_decoration(line) and _is_mostly_numbers(line):
-                if header is None and by_position(self._choices):
-                    return None, (number, line)
-                if score > 1 or (header and _fits(header, line)):
+                if header and _fits(header, line):
+                    if misfit:
+                        break
                     return header, (number, line)
-                headless = headless or number
-            elif readings := _readings(line):
+                if score < 2 and by_position(self._choices):
+                    return None, (number, line)
+                misfit = misfit or (number, line)
+            elif (readings := _readings(line)) and not (header and line == header.text):
                 known = max(recognised(names, self._choices) for _, names in readings)
                 if known >= min(score, 2) and (known or not _COMMENT.match(line)):
-                    header, score = _Header(number, line, readings), known
-        if headless:
+                    header, score, misfit = _Header(number, line, readings), known, None
+        if misfit and header and score:
+            _, names = max(header.readings, key=lambda cut: recognised(cut[1], self._choices))
+            separator = "," if "," in header.text else _plain_separator(misfit[1])
+            raise self._error(misfit[0], _miscount(misfit[1], separator, len(names)))
+        if misfit:
             hint = "add one, or give their positions, as in --column f=2 --column Delta=3"
-            raise self._error(headless, f"no header names these columns: {hint}")
+            raise self._error(misfit[0], f"no header names these columns: {hint}")
+        if number == MAX_PREAMBLE:
+            raise self._error(number, f"no table starts within {MAX_PREAMBLE:,} lines")
         if score > 1 and header:
             raise self._error(header.line, "no row of numbers follows this header")
         cause = "neither a trace nor a table of numbers" if number else "the file is empty"
         raise InputError(f"{self._name}: {cause}")
 
     def _lay_out(self, number: int, line: str) -> tuple[str, Columns]:
-        """The one way to cut the header and the first row into as many cells."""
-        header, fault = self._header, None
-        layouts = _fits(header, line) if header else []
-        if not layouts and by_position(self._choices):
+        """Of the ways to cut the header and the first row into as many cells, the most telling."""
+        if self._header:
+            layouts, number = _fits(self._header, line), self._header.line
+            separator, names = max(layouts, key=lambda cut: recognised(cut[1], self._choices))
+        else:
             separator = _plain_separator(line)
             names = [f"column {i + 1}" for i in range(len(_trimmed(split(line, separator))))]
-            layouts = [(separator, names)]
-        layouts.sort(key=lambda layout: -recognised(layout[1], self._choices))
-        for separator, names in layouts:
-            if len(names) > MAX_COLUMNS:
-                raise self._error(number, f"more than the limit of {MAX_COLUMNS:,} columns")
-            try:
-                return separator, find_columns(names, self._choices)
-            except InputError as error:
-                fault = fault or self._error(header.line if header else number, error)
-        if fault:
-            raise fault
-        assert header is not None
-        separator, names = max(header.readings, key=lambda r: recognised(r[1], self._choices))
-        raise self._error(number, _miscount(line, _plain_separator(line), len(names)))
+        if len(names) > MAX_COLUMNS:
+            raise self._error(number, f"more than the limit of {MAX_COLUMNS:,} columns")
+        try:
+            return separator, find_columns(names, self._choices)
+        except InputError as error:
+            raise self._error(number, error) from error
 
     def _repeats_header(self, number: int, line: str) -> bool:
         if self._header and line.split() == self._header.text.split():
