@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..claim_map import statuses
 from ..conformance.findings import Findings
 from ..invariants.verdicts import Tally
 from ..spec.claims import CLAIMS, SOUND, Claim
@@ -17,10 +18,9 @@ class ClaimRow:
 
 
 def claim_rows(sound: Findings, as_printed: Findings) -> list[ClaimRow]:
+    status = statuses()
     rows = {
-        key: ClaimRow(
-            CLAIMS[key], CLAIMS[key].standing, tally, findings.reports["exact"][key].checks
-        )
+        key: ClaimRow(CLAIMS[key], status[key], tally, findings.reports["exact"][key].checks)
         for findings in (sound, as_printed)
         for key, tally in findings.report.items()
     }

@@ -87,9 +87,15 @@ def decades(numbers: Any) -> Numbers:
     """log₁₀, also of Fractions beyond the range of floats. NaN where it is not finite."""
     array = np.asarray(numbers)
     if array.dtype == object:
-        ratios = [n.as_integer_ratio() if is_finite(n) and n > 0 else None for n in array.tolist()]
-        return np.array([math.log10(r[0]) - math.log10(r[1]) if r else np.nan for r in ratios])
+        return np.array([_exact_decade(number) for number in array.tolist()])
     return np.log10(np.where((array > 0) & (array < np.inf), array, np.nan))
+
+
+def _exact_decade(number: Any) -> float:
+    if not (is_finite(number) and number > 0):
+        return math.nan
+    numerator, denominator = map(int, number.as_integer_ratio())
+    return math.log10(numerator) - math.log10(denominator)
 
 
 def label_decades(axes: Axes, which: str = "y") -> None:

@@ -12,6 +12,7 @@ from ..invariants.quadratic import Quadratic
 from ..invariants.verdicts import Verdict
 from ..reference.run import Run, drive
 from ..spec.arithmetic import show_number
+from ..spec.constants import eta_limit
 from ..spec.records import Evaluation, Search
 from ..spec.trace import Trace
 from ..spec.witnesses import WITNESSES, Witness
@@ -95,7 +96,8 @@ def _section(claim: str, witness: Witness) -> Section:
     corrected_trace, _, corrected = _checked_run(witness, erratum.corrected, as_printed=False)
     setting = (
         f"Witness: {erratum.problem} on [0, {witness.upper}], from x₀ = {witness.x0} with the "
-        f"step {_power_or_ratio(witness.initial_step)}, and L = {witness.lipschitz}."
+        f"step {_power_or_ratio(witness.initial_step)}, L = {witness.lipschitz} and "
+        f"η = {witness.eta_share * eta_limit(trace.setup.parameters)}."
     )
     faults = []
     if corrected.verdict is not Verdict.HOLDS:
@@ -119,10 +121,10 @@ def _section(claim: str, witness: Witness) -> Section:
                 "Two bars: " + "; ".join(f"{s.label}, {show_number(s.value)}" for s in sides) + ".",
                 f"{claim} is violated: it reads {show_number(violation.left)} "
                 f"{violation.relation} {show_number(violation.right)}. On the same problem, "
-                f"{erratum.corrected} {corrected.verdict}.",
+                f"{erratum.corrected} {corrected.verdict}{' for the prose' * bool(rival)}.",
             )
         )
-    return Section(erratum.title, [f"{erratum.cause} {setting}"], exhibits, faults)
+    return Section(erratum.title, [erratum.cause, setting], exhibits, faults)
 
 
 def _run_exhibit(name: str, trace: Trace[Any], fun: Quadratic, rival: Trace[Any] | None) -> Exhibit:
@@ -161,4 +163,6 @@ def _first_iterate(trace: Trace[Any]) -> tuple[Fraction, Fraction]:
 
 def _power_or_ratio(step: Fraction) -> str:
     exponent = step.denominator.bit_length() - 1
-    return f"2^−{exponent}" if exponent > 20 and step == Fraction(1, 2**exponent) else str(step)
+    if exponent > 20 and step == Fraction(1, 2**exponent):
+        return "2⁻" + str(exponent).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return str(step)

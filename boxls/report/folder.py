@@ -11,6 +11,7 @@ from ..spec.errors import InputError
 
 PAGE, RECORD, FIGURES, DATA = "index.html", "report.json", "figures", "data"
 _FORMAT, _VERSION = "boxls-report", 1
+_PACKAGES = "boxls", "hypothesis", "matplotlib", "numpy"
 _MOST_RECORD_BYTES = 1 << 16
 
 
@@ -45,9 +46,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], command: str) -> list[
         "command": command,
         "python": f"{platform.python_implementation()} {platform.python_version()}",
         "platform": platform.platform(),
-        "packages": {
-            name: version(name) for name in ("boxls", "hypothesis", "matplotlib", "numpy")
-        },
+        "packages": {name: version(name) for name in _PACKAGES},
     }
     # The record goes first: it marks even a half-written folder as a report's.
     files = {RECORD: f"{json.dumps(record, indent=2)}\n".encode(), **files}

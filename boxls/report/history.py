@@ -16,7 +16,7 @@ from ..invariants.stretch import Collector, Stretch
 from ..spec.arithmetic import Numbers, is_finite, to_float
 from ..spec.definitions import potential
 from ..spec.errors import InputError
-from ..spec.records import End, Evaluation, Iteration, Search, Start
+from ..spec.records import End, Iteration, Search, Start
 from ..spec.trace import Trace
 
 
@@ -36,7 +36,6 @@ class History:
     chi: Numbers | None = None
     chi_bound: Numbers | None = None  # Theorem 2
     chi_rounding: Numbers | None = None  # how far past it rounding may put a correct float run
-    evaluations: Numbers | None = None  # up to the end of the iteration, without f(x₀)
 
     bounds: Numbers | None = None  # the lower and the upper, as two rows
     end: Numbers | None = None  # a budget can end a run between two iterates
@@ -98,9 +97,7 @@ def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
 def _stretches(trace: Trace[Any]) -> Iterator[Stretch]:
     collector = Collector(trace.setup)
     for record in trace.records:
-        if isinstance(record, Evaluation):
-            collector.add_trial(record)
-        elif isinstance(record, Search):
+        if isinstance(record, Search):  # the trials are not needed
             collector.add_search(record)
         elif isinstance(record, Iteration):
             collector.end_iteration(record)
@@ -116,8 +113,6 @@ def _columns(run: Evidence) -> Iterator[tuple[str, Numbers]]:
     yield from (("value", run.f_next), ("Delta", run.Delta_next), ("x", run.points.values[1:]))
     descent = next(theorem_3(run))
     yield from (("least_fall", descent.left), ("fall", descent.right))
-    whole = run.stretch.trials is not None  # not so in a trace that breaks rule A2
-    yield "evaluations", run.evaluations_done if whole else np.full(len(run.f), np.nan)
     if run.model.has_gradient:
         criticality = next(theorem_2(run))
         yield from (("chi", criticality.left), ("chi_bound", criticality.right))

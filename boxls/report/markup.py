@@ -20,6 +20,12 @@ def tag(name: str, *children: str, **attributes: str) -> Html:
     return Html(f"<{name}{written}>{inside}</{name}>")
 
 
+def formula(text: str) -> Html:
+    """Text in which x_k and Δ_{k+1} become subscripts."""
+    lowered = re.sub(r"_(?:\{(.*?)\}|([a-z]+))", r"<sub>\1\2</sub>", escape(text))
+    return Html(lowered)
+
+
 def inline_svg(svg: bytes, name: str, alt: str) -> Html:
     """One of our own figures, with its ids made unique in the page, and a text alternative."""
     text = svg.decode()

@@ -9,7 +9,7 @@ from .claims_table import ClaimRow, claims_table
 from .drawing import render
 from .exhibit import Exhibit, Section
 from .folder import DATA, FIGURES, PAGE, RECORD
-from .markup import Html, inline_svg, tag
+from .markup import Html, formula, inline_svg, tag
 from .scaling import method
 from .study import QUICK, Study
 
@@ -59,12 +59,12 @@ def _opening(study: Study) -> Iterator[Html]:
         "p",
         "Experiments on the derivative-free line search of Brilli, Cristofari, Liuzzi and Lucidi, ",
         tag("cite", _PAPER),
-        " (arXiv 2402.10801). Every number drawn comes from a run of the reference. ",
-        tag("code", study.command),
-        " makes them again; versions and platform are in ",
+        " (arXiv 2402.10801). Every number drawn comes from a run of the reference. Versions and "
+        "platform are in ",
         tag("a", RECORD, href=RECORD),
-        ".",
+        ". To make it all again:",
     )
+    yield tag("p", tag("code", study.command))
     if study.faults:
         outcome = [
             tag("p", "These results contradict the claims:"),
@@ -75,7 +75,7 @@ def _opening(study: Study) -> Iterator[Html]:
         text = (
             f"No claim, as corrected, was violated in {sum(t.checks for t in sound):,} checks; "
             f"{sum(t.undecided for t in sound):,} of those were too near to call in floats. "
-            f"{len(study.errata)} statements fail as printed, each on an exact witness."
+            f"As printed, {len(study.errata)} statements fail, each on an exact witness."
         )
         outcome = [tag("p", text)]
     if study.plan == QUICK:
@@ -96,10 +96,10 @@ def _claims(study: Study) -> Iterator[Html]:
     )
     yield tag(
         "p",
-        "“Closest” is the largest left side seen, as a share of its bound: 100% means that the "
-        "bound is attained, and more means that it is broken. It is blank for an equation or a "
-        "rule. An undecided check is one that rounding could have tipped either way; it is not "
-        "counted as a pass. ",
+        "“Closest” is the largest left side seen, as a share of its bound: at 100% the bound is "
+        "attained to the digits shown, and above that it is broken. It is blank where the claim "
+        "has no such ratio. An undecided check is one that rounding could have tipped either "
+        "way; it is not counted as a pass. ",
         _data_link("claims"),
     )
     header = [tag("th", name, scope="col") for name in ("claim", "status")]
@@ -115,7 +115,7 @@ def _claim_row(row: ClaimRow) -> Html:
         contents[-1].append(tag("span", filled, class_="bar"))
     return tag(
         "tr",
-        tag("th", tag("code", row.claim.id), tag("span", row.claim.summary), scope="row"),
+        tag("th", tag("code", row.claim.id), tag("span", formula(row.claim.summary)), scope="row"),
         tag("td", row.status),
         *(
             tag("td", *content, class_="number", data_label=label)
@@ -141,9 +141,8 @@ def _errata(study: Study, figures: Mapping[str, bytes]) -> Iterator[Html]:
 
 
 def _work(study: Study, figures: Mapping[str, bytes]) -> Iterator[Html]:
-    *first, last = method(study.plan.sweeps)
-    yield from (tag("p", text) for text in first)
-    yield tag("p", last, " All slopes: ", _data_link(study.slopes.name))
+    yield from (tag("p", text) for text in method(study.plan.sweeps))
+    yield tag("p", "All the fitted slopes: ", _data_link(study.slopes.name))
     yield from _sections(study.scaling, figures)
 
 

@@ -109,9 +109,8 @@ def draw_potential(history: History, axes: Axes) -> None:
     if history.fall is not None:
         fall, label = decades(history.fall), r"fall $\Phi_k - \Phi_{k+1}$"
         curve(axes, k, fall, label, color=BLUE, marker="o", markersize=3, linestyle="")
-        if (rises := history.fall < 0).any():  # a logarithmic axis would hide them
-            rise = decades(np.where(rises, -history.fall, 0))
-            curve(axes, k, rise, r"$\Phi$ rises by", color=RED, marker="x", linestyle="")
+        if not np.isnan(rise := decades(-history.fall)).all():  # or the log scale would hide it
+            curve(axes, k, rise, "rise, as recorded", color=RED, marker="x", linestyle="")
     if history.least_fall is not None:
         label = r"Theorem 3: $c_1\Delta_{k+1}^2$"
         curve(axes, k, decades(history.least_fall), label, color=RED, linestyle="--")
@@ -132,7 +131,8 @@ def draw_steps(history: History, axes: Axes) -> None:
             axes.plot(marks, 0 * marks + 0.02, "v", c=BLUE, transform=floor, label=r"$\chi = 0$")
         curve(axes, k, decades(bound), "Theorem 2", color=RED, linestyle="--")
         if history.chi_rounding is not None and (history.chi_rounding > bound).any():
-            kept = outline(widened := decades(bound + history.chi_rounding))
+            ceiling = np.fmax.reduce(decades(bound))  # the band must not stretch the axis
+            kept = outline(widened := np.minimum(decades(bound + history.chi_rounding), ceiling))
             band = k[kept], decades(bound[kept]), widened[kept]
             axes.fill_between(*band, color=RED, alpha=0.2, linewidth=0, label="rounding in $f$")
     style = {"color": INK} if history.chi is None else {"color": GREY, "linestyle": ":"}
@@ -152,7 +152,7 @@ def draw_bounds(history: History, axes: Axes) -> None:
     if len(touching) > MOST_ROWS:
         for (sign, name, colour, _), dashes in zip(_SIDES, ("-", "--"), strict=True):
             count = (side == sign).sum(axis=1).astype(float)
-            curve(axes, k, count, f"on a {name} bound", color=colour, linestyle=dashes)
+            curve(axes, k, count, f"on the {name} bound", color=colour, linestyle=dashes)
         last = k[history.settled_at.max()]
         axes.axvline(last, color=INK, linestyle=":", label=f"no change from $k$ = {last:,}")
         axes.set_ylabel("coordinates")

@@ -1,6 +1,10 @@
-"""The runs that the report shows in full. Both are in Fractions, so they are the same anywhere."""
+"""The runs that the report shows in full. Both are in Fractions, so they are the same anywhere.
+
+`python -m boxls.report.sample_runs > docs/figures/run.svg` draws the first for the README.
+"""
 
 import random
+import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -13,9 +17,10 @@ from ..invariants.quadratic import Quadratic
 from ..solver import minimize
 from ..spec.arithmetic import Numbers
 from ..spec.definitions import potential
+from .drawing import render
 from .exhibit import Exhibit, Section, Table
 from .history import History, floats, history_of_trace
-from .run_panels import draw_bounds, draw_path, draw_potential, draw_steps
+from .run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
 
 PLANTED_SIZE = 12
 _XTOL = Fraction(1, 2000)
@@ -140,3 +145,7 @@ def _faults(name: str, run: History) -> list[str]:
         "theorem-3": (run.least_fall, run.fall),
     }
     return [f"{claim} is violated in {name}" for claim, (a, b) in sides.items() if (a > b).any()]
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(render(panels_of(plane_run())))

@@ -82,10 +82,13 @@ def method(sweeps: Sequence[Sweep]) -> list[str]:
     return [
         f"Three families, in binary64, with γ = {GAMMA:g}, δ = θ = 1/2 and c = 1: {families}. Each "
         "is scaled so that L, the bound on the gradient and the gap in f do not grow with n.",
-        f"A marker is the median over the instances drawn from the seed ({instances} for each), "
-        "and its whisker their range. A solid line is the least-squares fit to the "
-        "upper half of the range; the legend gives its slope. Dashed lines are the bounds, in "
-        "their corrected form. A slope describes this range, and proves no order.",
+        f"A marker is the median over the instances drawn from the seed ({instances} for each). "
+        "Its whisker, often hidden behind it, is their range. A solid line is the least-squares "
+        "fit to the upper half of the axis, and the legend gives its slope, which describes that "
+        "range and proves no order. Dashed lines are the bounds, in their corrected form.",
+        "These bounds use constants that are known before the run. The table of claims comes far "
+        "nearer to them, as it uses the least constants that each run allows, and searches for "
+        "the problems and parameters that bind most.",
     ]
 
 
