@@ -79,7 +79,7 @@ def least(*cases: Term) -> Term:
 
 
 def _branches(term: Term) -> tuple[int, list[Term]]:
-    """A term as the greatest (+1) or the least (−1) of some that hold no Max or Min, or as itself."""
+    """A term as the greatest (+1) or the least (−1) of plain terms, or else as itself (0)."""
     extremes = term.atoms(Max, Min)
     if len(extremes) != 1:
         return 0, [term]

@@ -178,7 +178,7 @@ def trial_count() -> list[Formula]:
 @premise(Source.DEFINITION)
 def maxima() -> list[Formula]:
     """A maximum over all the coordinates is no less than one over some of them."""
-    return [v.alpha <= v.max_alpha, v.top_alpha <= v.max_alpha, KEPT <= v.max_kept]
+    return [v.alpha <= v.max_alpha, v.top_alpha <= v.max_alpha, v.max_kept >= KEPT]
 
 
 @premise(Source.DEFINITION)

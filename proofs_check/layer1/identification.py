@@ -86,7 +86,7 @@ def _release() -> Term:
     proves="proposition-8",
 )
 def proposition_8() -> Statement:
-    """A coordinate leaves its bound only if its outward slope at x_k is at most release_slope·Δ′."""
+    """x_i leaves its bound only if its outward slope at x_k is at most release_slope·Δ′."""
     return Statement([Eq(v.room, 0), ~STAYED], [v.slope_x <= _release()])
 
 

@@ -89,9 +89,9 @@ class Memory:
             kind = term.decl().kind()
             if kind == z3.Z3_OP_UNINTERPRETED:
                 names = frozenset({term.decl().name()})
-            elif kind == z3.Z3_OP_DIV:
-                products = {key: term}
-            elif kind == z3.Z3_OP_MUL and len(children) > 1 + z3.is_rational_value(children[0]):
+            elif kind == z3.Z3_OP_DIV or (
+                kind == z3.Z3_OP_MUL and len(children) > 1 + z3.is_rational_value(children[0])
+            ):
                 products = {key: term}
             self._parts[key] = term, products, names
         return self._parts[key][1:]

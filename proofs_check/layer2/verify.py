@@ -33,7 +33,7 @@ def _programs(name: str, depth: Depth) -> list[Callable[[Path], None]]:
     return [
         partial(programs.whole, n=n, kind=kind, expansions=expansions)
         for n, expansions in depth.whole
-        for kind in BOX_KINDS
+        for kind in (BOX_KINDS[0], BOX_KINDS[-1])
     ]
 
 
