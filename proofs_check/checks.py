@@ -33,7 +33,7 @@ class Depth:
 
 
 QUICK = Depth(expansions=3, coordinates=2, whole=((1, 1),))
-DEEP = Depth(expansions=6, coordinates=3, whole=((1, 2), (2, 0)))
+DEEP = Depth(expansions=8, coordinates=3, whole=((1, 2), (2, 1)))
 
 
 @dataclass(frozen=True)

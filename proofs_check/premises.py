@@ -270,6 +270,7 @@ def descent_lemma() -> list[Formula]:
 # What no formula here states.
 ALSO_TRUSTED = (
     "Induction over expansions, coordinates and iterations, as logic.py sets it up.",
+    "That the definitions in premises.py mean what their names say.",
     "The projections on the cones of a box are taken coordinate by coordinate. From this, "
     "Propositions 1 and 2, which the paper quotes from Kolda, Lewis and Torczon, are proved.",
     "The passage to limits: Propositions 3, 4 and 8, Theorems 4 and 8 and Corollary 1 are proved "

@@ -27,7 +27,12 @@ ATTEMPTS = tuple(
 )
 _BACKSTOP_MS = 60_000  # z3 can run away in huge numbers, where it counts few steps
 # Models are sought at these parameters first, where they are quick to find and easy to read.
-_PINNED = {v.gamma: 1, v.delta: Fraction(1, 2), v.theta: Fraction(1, 2), v.c: Fraction(1, 2)}
+_PINNED = {
+    v.gamma: Fraction(1),
+    v.delta: Fraction(1, 2),
+    v.theta: Fraction(1, 2),
+    v.c: Fraction(1, 2),
+}
 
 _OPERATIONS: dict[Any, Callable[..., Z3]] = {
     sympy.Add: lambda *terms: reduce(operator.add, terms),

@@ -15,7 +15,7 @@ from .witnesses import change_of_potential
 TIGHTENED = Fraction(999, 1000)
 CHECKS: list[Check] = []
 
-_ZERO, _HALF, _ONE, _TWO = map(Fraction, (0, "1/2", 1, 2))
+_ZERO, _HALF, _ONE, _TWO = Fraction(0), Fraction(1, 2), Fraction(1), Fraction(2)
 _HAIR = Fraction(1, 10_000)
 _WIDE = (-10, 10)
 Example = Callable[[], tuple[Fraction, Fraction]]  # the two sides of `small ≤ large`

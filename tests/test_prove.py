@@ -59,7 +59,7 @@ def test_deep_goes_further(cli, monkeypatch):
     assert checks.DEEP.expansions > checks.QUICK.expansions
     assert checks.DEEP.coordinates > checks.QUICK.coordinates
     monkeypatch.setattr(checks, "DEEP", replace(SHALLOW, expansions=0))
-    assert "up to 0 expansions" in cli("prove", "--deep", "--claim", "rule-L5").out
+    assert "alone: expansions ≤ 0" in cli("prove", "--deep", "--claim", "rule-L5").out
 
 
 @pytest.mark.parametrize(

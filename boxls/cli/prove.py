@@ -112,11 +112,12 @@ def _print_text(
         print()
     print_table(("claim", "status"), verdicts.items())
     if any(step.kind is Kind.CODE for step in steps):
-        whole = "; ".join(f"n = {n} with up to {most}" for n, most in depth.whole)
-        print(
-            f"\nDepth: a line search with up to {depth.expansions} expansions; the iteration with "
-            f"n ≤ {depth.coordinates}; both in one piece for {whole}."
-        )
+        print("\nThe code was followed along every path of:")
+        print(f"- the line search alone: expansions ≤ {depth.expansions}")
+        print(f"- the iteration, around any such searches: n ≤ {depth.coordinates}")
+        for n, most in depth.whole:
+            box = "" if n == 1 else ", without bounds"
+            print(f"- both in one piece: n = {n}, expansions ≤ {most}{box}")
     print("\nTaken on trust:")
     for sentence in catalogue.TRUSTED:
         print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))

@@ -109,10 +109,11 @@ class Memory:
             self._refuted[key] = answer == z3.Z3_L_FALSE
         return self._refuted[key]
 
-    def refutes_locally(self, known: list[Condition], formula: Z3) -> bool:
-        """Whether what is known of the formula's own symbols rules it out."""
+    def refutes_locally(self, known: list[Condition], formula: Z3, *nearby: Z3) -> bool:
+        """Whether it is ruled out by what is known of its own symbols, and of those nearby."""
         claim = self.condition(formula)
-        facts = [*(fact for fact in known if fact.symbols <= claim.symbols), claim]
+        symbols = claim.symbols.union(*(self.condition(other).symbols for other in nearby))
+        facts = [*(fact for fact in known if fact.symbols <= symbols), claim]
         key = "local", frozenset(fact.key for fact in facts)
         if key not in self._refuted:
             together = self.prover.all_of([fact.formula for fact in facts])

@@ -23,7 +23,8 @@ from ..layer1.search import search_contract
 from ..logic import Recurrence
 from .symbolic import Path, View
 
-BOX_KINDS = ((True, True), (True, False), (False, True), (False, False))  # which bounds exist
+BOUNDED, UNBOUNDED = (True, True), (False, False)  # whether each of the two bounds exists
+BOX_KINDS = (BOUNDED, (True, False), (False, True), UNBOUNDED)
 _BEYOND = (v.room > v.s) & (v.room > v.s / v.delta)
 _POSITIVE = v.s > 0
 _GREATER = v.If(v.w > v.a, v.w, v.a)

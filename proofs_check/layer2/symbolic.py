@@ -77,6 +77,17 @@ class Path:
             self.conditions.append(self.memory.condition(formula if outcome else opposite))
         return self._decided[key]
 
+    def quotient(self, top: Z3, bottom: Z3) -> Z3:
+        """A symbol defined as top / bottom. It keeps degrees low, however often ν is expanded."""
+        if not Symbolic(bottom, self):
+            raise NotProved(f"the code divides by {bottom}, which can be zero")
+        memory = self.memory
+        name, definition, positive = memory.apply(_named_quotient, top, bottom)
+        self.conditions.append(memory.condition(definition))
+        if memory.refutes_locally(self.conditions, memory.apply(z3.Not, positive), definition):
+            self.conditions.append(memory.condition(positive))
+        return name
+
     def settle(self, term: Z3) -> Z3:
         """The branch of a conditional term, where this path has already decided which it is."""
         while parts := self.memory.apply(_conditional, term):
@@ -95,6 +106,12 @@ class Path:
         shortcuts = memory.refutes_linearly, memory.refutes_locally
         if not any(refutes(self.conditions, failing) for refutes in shortcuts):
             memory.prover.require(self.known, goal, "a path of the code")
+
+
+def _named_quotient(top: Z3, bottom: Z3) -> tuple[Z3, Z3, Z3]:
+    """A new symbol, its definition (a quotient as smt.py writes it), and that it is positive."""
+    name = z3.FreshReal("quotient", top.ctx)
+    return name, name == top * (1 / bottom), name > 0
 
 
 def _conditional(term: Z3) -> tuple[Z3, ...]:
@@ -118,18 +135,14 @@ def _is_infinite(number: object) -> bool:
     return isinstance(number, float) and math.isinf(number)
 
 
-def _quotient(top: Z3, bottom: Z3) -> Z3:
-    return top * (1 / bottom)  # as smt.py writes it
-
-
 def _arithmetic(operation: Callable[[Any, Any], Any], *, swapped: bool = False) -> Any:
     def method(self: "Symbolic", other: Any) -> Any:
         if _is_infinite(other) and operation in (operator.add, operator.sub):
             return operation(other, 0) if swapped else operation(0, other)
         operands = self.term, self.path.term(other)
         left, right = operands[::-1] if swapped else operands
-        if operation is _quotient and not Symbolic(right, self.path):
-            raise NotProved(f"the code divides by {right}, which can be zero")
+        if operation is operator.truediv:
+            return Symbolic(self.path.quotient(left, right), self.path)
         return Symbolic(self.path.memory.apply(operation, left, right), self.path)
 
     return method
@@ -154,8 +167,8 @@ class Symbolic:
     __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, swapped=True)
     __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, swapped=True)
     __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, swapped=True)
-    __truediv__ = _arithmetic(_quotient)
-    __rtruediv__ = _arithmetic(_quotient, swapped=True)
+    __truediv__ = _arithmetic(operator.truediv)
+    __rtruediv__ = _arithmetic(operator.truediv, swapped=True)
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)

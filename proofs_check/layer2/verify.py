@@ -20,7 +20,7 @@ from ..witnesses import sides_of_19
 from . import programs
 from .goals import COMPOSED, SEARCH, Goal
 from .memory import Memory
-from .programs import BOX_KINDS
+from .programs import BOUNDED, BOX_KINDS, UNBOUNDED
 from .symbolic import Path, explore
 
 
@@ -33,7 +33,8 @@ def _programs(name: str, depth: Depth) -> list[Callable[[Path], None]]:
     return [
         partial(programs.whole, n=n, kind=kind, expansions=expansions)
         for n, expansions in depth.whole
-        for kind in (BOX_KINDS[0], BOX_KINDS[-1])
+        # With bounds, two coordinates already make thousands of paths.
+        for kind in ((BOUNDED, UNBOUNDED) if n == 1 else (UNBOUNDED,))
     ]
 
 
@@ -57,7 +58,7 @@ def prove(goal: Goal, workspace: Workspace) -> str:
 
 def refute_printed_line_13(_: Workspace) -> str:
     formula = theorem_3.statement.formula
-    program = partial(programs.whole, n=1, kind=BOX_KINDS[0], expansions=1, printed_line_13=True)
+    program = partial(programs.whole, n=1, kind=BOUNDED, expansions=1, printed_line_13=True)
     for path in explore(program, Memory()):
         for view in path.views.get("iteration", ()):
             model = path.memory.prover.example(z3.And(path.known, z3.Not(path.read(formula, view))))
