@@ -28,6 +28,7 @@ from boxls.progress import progress_bar
 
 TOLERANCES = {"1e-1": 1e-1, "1e-3": 1e-3, "1e-5": 1e-5}
 DECISIVE = "1e-3"
+ROUNDING = 1e-15  # some problems start at their solution, where a gain of one ulp is no win
 PACKAGES = ("optiprofiler", "scipy", "nlopt", "numpy")
 
 # By tolerance and solver: for each problem, the evaluations needed over n + 1, or ∞ if unsolved.
@@ -65,7 +66,7 @@ def problem_costs(
     least = min(f for label in solvers for _, f in histories[label])
     costs = {}
     for tolerance, tau in TOLERANCES.items():
-        target = least + tau * (first - least)
+        target = least + max(tau * (first - least), ROUNDING * abs(least))
         for label in solvers:
             needed = next((calls for calls, f in histories[label] if f <= target), math.inf)
             costs[tolerance, label] = needed / (problem.x0.size + 1)

@@ -64,6 +64,7 @@ def relative_step(x0: Vector, width: Vector) -> Vector:
 
 STEP_RULES: dict[str, StepRule] = {
     "s": relative_step,
+    "2s": lambda x0, width: relative_step(x0, width) * 2,
     "s/2": lambda x0, width: relative_step(x0, width) / 2,
     "s/10": lambda x0, width: relative_step(x0, width) / 10,
     "1": lambda x0, width: np.ones_like(x0),
