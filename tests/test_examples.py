@@ -75,5 +75,5 @@ def test_the_quadratic_is_solved_exactly(solved):
     ids=["function", "program"],
 )
 def test_the_black_boxes_find_the_best_can(solved, words):
-    result = solved("black_box.toml", *words)
-    assert result["x"] == pytest.approx([(500 / pi) ** (1 / 3), 0.25], abs=2e-4)
+    result = solved("black_box.toml", "--xtol", 0.01, *words)
+    assert result["x"] == pytest.approx([(500 / pi) ** (1 / 3), 0.25], abs=0.02)

@@ -69,6 +69,13 @@ def test_a_comment_in_a_legacy_code_page_is_harmless(read):
     assert read("# Größe\nx0 = [2]".encode("cp1252")).setup.x0 == (2,)
 
 
+def test_a_name_in_a_legacy_code_page_is_not_garbled_silently(read):
+    with pytest.warns(UserWarning, match="save the file as UTF-8"):
+        read('name = "Größe"\nx0 = [2]'.encode("cp1252"))
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        read('name = "表"\nx0 = [2]'.encode("cp932"))  # its second byte is a backslash
+
+
 def test_the_defaults_are_those_of_minimize(read):
     expected = ProblemFile(None, None, read_setup([1, 2]), None, None, Known(), SOUND, F(1, 2))
     assert read("x0 = [1, 2]") == expected

@@ -28,7 +28,7 @@ junk = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=2), inner),
     max_leaves=5,
 )
-pytestmark = pytest.mark.filterwarnings("ignore:x0 is outside the bounds")
+pytestmark = pytest.mark.filterwarnings("ignore:x0 is outside", "ignore:some bytes of name")
 
 
 @pytest.fixture(scope="module")

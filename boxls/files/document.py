@@ -13,6 +13,7 @@ from ..spec.text import read_lines
 
 MAX_CHARACTERS = 4_000_000
 MAX_NESTING = 16
+UNDECODED = "\ufffd"  # what `read_lines` gives for bytes in a legacy code page
 
 _TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING} levels"
 # tomllib takes quadratic time over a dotted key, so a long one is refused before parsing.
@@ -49,7 +50,8 @@ def read_document(path: str | PathLike[str]) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{name}: {_TOO_DEEP}") from None
     except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        advice = "; some bytes do not decode, so save the file as UTF-8" * (UNDECODED in text)
+        raise InputError(f"{name}: {error}{advice}") from error
     return content
 
 

@@ -1,6 +1,7 @@
 """Problem files, in TOML or JSON. docs/problem-files.md describes the format."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike, fspath
@@ -14,7 +15,7 @@ from ..spec.arithmetic import Number
 from ..spec.claims import SOUND, select
 from ..spec.errors import InputError, brief, suggestion
 from ..spec.setup import Setup
-from .document import read_document
+from .document import UNDECODED, read_document
 from .fields import Fields, spelled
 from .formula import Formula
 from .objective import KEYS, read_objective
@@ -78,6 +79,8 @@ def _problem(document: dict[str, Any], exact: bool | None) -> ProblemFile:
         claims=_claims(check.entries.get("claims")),
         eta_share=ETA_SHARE if eta_share is None else eta_share,
     )
+    if UNDECODED in (problem.name or ""):
+        warnings.warn("some bytes of name do not decode: save the file as UTF-8", stacklevel=3)
     if check.entries:
         Model(setup, None, problem.known, problem.eta_share)  # refuses facts out of their ranges
     return problem
