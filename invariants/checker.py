@@ -59,6 +59,7 @@ class StretchChecker:
                     del self._open[claim]
             with suppress(Missing):
                 self._note_identification(run)
+        del run.allowance  # the two refer to each other, and would keep their arrays for long
 
     def _check_claim(self, claim: str, run: Evidence) -> None:
         tally = self.report[claim]
