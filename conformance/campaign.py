@@ -87,6 +87,7 @@ def run_campaign(
     for claim in sorted(first_seen):
         for found in _shrink(first_seen[claim], claim).counterexamples.values():
             findings.keep(found)
+    findings.counterexamples |= witnessed.counterexamples  # errata.md explains these
     return findings
 
 

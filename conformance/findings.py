@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from hashlib import blake2b
 
 from ..invariants.verdicts import Report, Violation
+from ..spec.arithmetic import format_number
 from ..spec.records import Status
 from .examination import Experiment
 
@@ -15,11 +16,12 @@ class Counterexample:
     violation: Violation
 
     @property
-    def size(self) -> tuple[bool, int, int, int]:
-        """Exact before float; then fewer variables, an earlier violation, and shorter numbers."""
-        setup = self.experiment.setup
-        length = len(repr((self.experiment.fun, setup)))
-        return not setup.exact, len(setup.x0), self.violation.iteration, length
+    def size(self) -> tuple[int, int]:
+        """The number of variables, and then the length of all the numbers as text."""
+        experiment = self.experiment
+        setup = experiment.setup
+        numbers = (*setup.x0, *setup.box.lower, *setup.box.upper, *setup.initial_step)
+        return len(setup.x0), len(repr(experiment.fun) + "".join(map(format_number, numbers)))
 
 
 class Findings:

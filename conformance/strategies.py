@@ -4,34 +4,40 @@ With `exact=True` the numbers are Fractions. Otherwise they are the same numbers
 so a shrunk example reads `0.1` and not `0.10000000000000002`.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from hypothesis import strategies as st
 
 from ..invariants.families import LogSumExp, RippledQuadratic
 from ..invariants.quadratic import Quadratic
-from ..reference.algorithm import first_steps
 from ..reference.arguments import read_count
 from ..spec.box import Box
 from ..spec.errors import InputError, brief, suggestion
 from ..spec.parameters import Parameters
 from .ingredients import (
     CURVATURES,
+    NUMBERS,
     SIZES,
     STEPS,
     Draw,
-    draw_box,
-    draw_matrix,
+    Interval,
+    MatrixPlan,
+    box_of,
+    draw_each,
+    draw_interval,
     draw_parameters,
-    draw_point,
-    draw_vector,
+    draw_place,
+    draw_planted,
 )
-from .planting import plant_solution, plant_tie
-from .problem import Problem, in_floats, rounded_box, rounded_parameters, setup_of
+from .problem import Problem, in_floats, rounded, rounded_box, rounded_parameters
+from .ties import tying_slope, with_least_gain
 
+Sizes: TypeAlias = tuple[int, int]
 MAX_N = 12
 _STARTS = (("inside",), ("inside", "lower", "upper"), ("lower", "upper"))  # interior, face, corner
 
@@ -84,11 +90,9 @@ def smooth_problems(*, min_n: int = 1, max_n: int = MAX_N) -> st.SearchStrategy[
     return _smooth_problems(_sizes(min_n, max_n))
 
 
-def _sizes(min_n: int, max_n: int) -> st.SearchStrategy[int]:
-    """Small sizes come more often: that is where the bounds are tight."""
+def _sizes(min_n: int, max_n: int) -> Sizes:
     least = read_count(min_n, "min_n", least=1)
-    most = read_count(max_n, "max_n", least=least)
-    return st.one_of(st.integers(least, min(most, least + 2)), st.integers(least, most))
+    return least, read_count(max_n, "max_n", least=least)
 
 
 def _curvatures(curvature: str | None) -> st.SearchStrategy[str]:
@@ -99,8 +103,8 @@ def _curvatures(curvature: str | None) -> st.SearchStrategy[str]:
 
 
 @st.composite
-def _boxes(draw: Draw, sizes: st.SearchStrategy[int], bounded: bool) -> Box[Fraction]:
-    return draw_box(draw, draw(sizes), bounded=bounded)
+def _boxes(draw: Draw, sizes: Sizes, bounded: bool) -> Box[Fraction]:
+    return box_of(draw_each(draw, sizes, partial(draw_interval, bounded=bounded)))
 
 
 @st.composite
@@ -109,53 +113,85 @@ def _parameters(draw: Draw) -> Parameters[Fraction]:
 
 
 @st.composite
-def _quadratics(
-    draw: Draw, sizes: st.SearchStrategy[int], curvatures: st.SearchStrategy[str]
-) -> Quadratic:
-    size = draw(sizes)
-    return Quadratic(draw_matrix(draw, size, draw(curvatures)), draw_vector(draw, size))
+def _quadratics(draw: Draw, sizes: Sizes, curvatures: st.SearchStrategy[str]) -> Quadratic:
+    plan = MatrixPlan.draw(draw, draw(curvatures))
+    rows, linear = zip(
+        *draw_each(draw, sizes, lambda d: (plan.draw_row(d), d(NUMBERS))), strict=True
+    )
+    return Quadratic(plan.matrix(rows), linear)
 
 
 @st.composite
 def _problems(
-    draw: Draw, sizes: st.SearchStrategy[int], curvatures: st.SearchStrategy[str], planted: bool
+    draw: Draw, sizes: Sizes, curvatures: st.SearchStrategy[str], planted: bool
 ) -> Problem[Fraction]:
-    size, curvature = draw(sizes), draw(curvatures)
-    aim = "solution" if planted else draw(st.sampled_from(("none", "solution", "tie")))
+    plan = MatrixPlan.draw(draw, curvature := draw(curvatures))
+    aims = ["none", "solution", "tie"] + ["least gain"] * (curvature == "singular")
+    aim = "solution" if planted else draw(st.sampled_from(aims))
+    constant = draw(st.sampled_from((0, 1, -1000))) if draw(st.booleans()) else 0
+
+    def draw_terms(draw: Draw, interval: Interval) -> tuple[Any, ...]:
+        if aim == "solution":
+            return plan.draw_row(draw), *draw_planted(draw, interval)
+        return plan.draw_row(draw), None, 0 if aim == "least gain" else draw(NUMBERS)
+
     # A convex function is bounded below if it is definite or has a stationary point.
     has_minimum = curvature == "convex" or (curvature == "singular" and aim == "solution")
-    frame = _draw_frame(draw, size, bounded=not has_minimum)
-    matrix, solution = draw_matrix(draw, size, curvature), None
+    frame, (rows, solution, slopes) = _draw_frame(draw, sizes, draw_terms, bounded=not has_minimum)
+    matrix, linear = plan.matrix(rows), np.array(slopes, object)
+    if aim == "least gain":
+        return with_least_gain(frame, matrix)
     if aim == "solution":
-        linear, solution = plant_solution(draw, matrix, frame.box)
-    else:
-        linear = draw_vector(draw, size)
-    if aim == "tie":
-        nu = first_steps(setup_of(frame, Fraction(0)).first_tentative, frame.parameters)[0]
-        linear[0] = plant_tie(draw, matrix, frame.box, frame.x0, nu, frame.parameters)
-    fun = Quadratic(matrix, linear, draw(st.sampled_from((0, 0, 0, 0, 1, -1000))))
-    return replace(frame, fun=fun, solution=solution if curvature == "convex" else None)
+        linear -= matrix @ solution
+    elif aim == "tie":
+        linear[0] = tying_slope(draw, frame, matrix)
+    unique = aim == "solution" and curvature == "convex"
+    return replace(
+        frame, fun=Quadratic(matrix, linear, constant), solution=solution if unique else None
+    )
 
 
 @st.composite
-def _smooth_problems(draw: Draw, sizes: st.SearchStrategy[int]) -> Problem[float]:
-    size, rippled = draw(sizes), draw(st.booleans())
-    frame = in_floats(_draw_frame(draw, size, bounded=not rippled))
-    if rippled:
-        quadratic = Quadratic(draw_matrix(draw, size, "convex"), draw_vector(draw, size))
-        heights, rates = (draw_vector(draw, size, SIZES).astype(float) for _ in range(2))
-        return replace(frame, fun=RippledQuadratic(quadratic, heights, rates))
-    terms = np.array([draw_vector(draw, size + 1) for _ in range(draw(st.integers(2, 4)))], float)
-    return replace(frame, fun=LogSumExp(terms[:, 1:].tolist(), terms[:, 0].tolist()))
+def _smooth_problems(draw: Draw, sizes: Sizes) -> Problem[float]:
+    if draw(st.booleans()):
+        plan = MatrixPlan.draw(draw, "convex")
+        frame, (rows, linear, heights, rates) = _draw_frame(
+            draw, sizes, lambda d, _: (plan.draw_row(d), d(NUMBERS), d(SIZES), d(SIZES))
+        )
+        quadratic = Quadratic(plan.matrix(rows), linear)
+        return replace(
+            in_floats(frame), fun=RippledQuadratic(quadratic, rounded(heights), rounded(rates))
+        )
+    offsets = draw(st.lists(NUMBERS, min_size=2, max_size=4))
+    frame, terms = _draw_frame(
+        draw, sizes, lambda d, _: tuple(d(NUMBERS) for _ in offsets), bounded=True
+    )
+    return replace(in_floats(frame), fun=LogSumExp(list(map(rounded, terms)), rounded(offsets)))
 
 
-def _draw_frame(draw: Draw, size: int, *, bounded: bool) -> Problem[Fraction]:
-    """All of a problem but its objective."""
-    box = draw_box(draw, size, bounded=bounded)
-    x0 = draw_point(draw, box, draw(st.sampled_from(_STARTS)))
-    kind = draw(st.sampled_from(("equal", "unequal", "room")))
-    steps = [draw(STEPS) for _ in range(size)] if kind == "unequal" else [draw(STEPS)] * size
-    rooms = [r for r in (x0[0] - box.lower[0], box.upper[0] - x0[0]) if 0 < r < np.inf]
+def _draw_frame(
+    draw: Draw,
+    sizes: Sizes,
+    draw_terms: Callable[[Draw, Interval], tuple[Any, ...]],
+    *,
+    bounded: bool = False,
+) -> tuple[Problem[Fraction], list[tuple[Any, ...]]]:
+    """All of a problem but its objective, and in columns the terms that coordinates add to f."""
+    places, kind = (
+        draw(st.sampled_from(_STARTS)),
+        draw(st.sampled_from(("equal", "unequal", "room"))),
+    )
+
+    def draw_coordinate(draw: Draw) -> tuple[Any, ...]:
+        interval = draw_interval(draw, bounded=bounded)
+        x_i, step = draw_place(draw, interval, places), draw(STEPS) if kind == "unequal" else None
+        return interval, x_i, step, *draw_terms(draw, interval)
+
+    intervals, x0, steps, *terms = zip(*draw_each(draw, sizes, draw_coordinate), strict=True)
+    box = box_of(intervals)
+    rooms = [room for room in (x0[0] - box.lower[0], box.upper[0] - x0[0]) if 0 < room < np.inf]
     if kind == "room" and rooms:  # the first search ties with the room, at once or by doubling
-        steps = [draw(st.sampled_from(rooms)) / draw(st.sampled_from((1, 2, 4)))] * size
-    return Problem(None, x0, box, tuple(steps), draw_parameters(draw))
+        steps = (draw(st.sampled_from(rooms)) / draw(st.sampled_from((1, 2, 4))),) * len(x0)
+    elif kind != "unequal":
+        steps = (draw(STEPS),) * len(x0)
+    return Problem(None, x0, box, steps, draw_parameters(draw)), terms

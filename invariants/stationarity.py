@@ -1,5 +1,7 @@
 """The claims that tie the gradient and χ to Δ: Propositions 1 and 2, Theorems 1, 2 and 4."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..spec import constants
@@ -10,13 +12,20 @@ from .inequality import Checks, Inequality, Mask
 
 
 def theorem_1_printed(run: Evidence) -> Checks:
-    """(8) along every d in G(x_k, Δ_k)."""
-    yield _printed_bound(run, ends_on_bound_too=True)
+    """(8) along every d in G(x_k, Δ_k). A bound that was reached is no rounding accident."""
+    check, allowance = _printed_bound(run), run.allowance
+
+    def excuse() -> Numbers:
+        whole_step = allowance.slope_over(allowance.shortest_step(np.inf))
+        return np.where(_ends_off_the_bound(run), allowance.slope_excuse, whole_step)
+
+    yield replace(check, excuse=excuse)
 
 
 def theorem_1_corrected(run: Evidence) -> Checks:
     """(8) along those whose step did not end on the bound, which G(x_k, max Δ) is part of."""
-    yield _printed_bound(run, ends_on_bound_too=False)
+    check = _printed_bound(run)
+    yield replace(check, where=check.where & _ends_off_the_bound(run))
 
 
 def theorem_1_sharp(run: Evidence) -> Checks:
@@ -26,14 +35,15 @@ def theorem_1_sharp(run: Evidence) -> Checks:
     yield _slope_bound(run, success, failure, _certain_generators(run, run.Delta_max))
 
 
-def _printed_bound(run: Evidence, *, ends_on_bound_too: bool) -> Inequality:
+def _printed_bound(run: Evidence) -> Inequality:
     model = run.model
     success = constants.success_slope(run.p, model.L, model.root_n)
     failure = constants.failure_slope(run.p, model.L_max)
-    directions = _certain_generators(run, run.Delta)
-    if not ends_on_bound_too:
-        directions &= run.room_next > run.allowance.printed_position
-    return _slope_bound(run, success, failure, directions)
+    return _slope_bound(run, success, failure, _certain_generators(run, run.Delta))
+
+
+def _ends_off_the_bound(run: Evidence) -> Mask:
+    return run.room_next > run.allowance.printed_position
 
 
 def _certain_generators(run: Evidence, epsilon: Numbers) -> Mask:

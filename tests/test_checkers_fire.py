@@ -1,0 +1,262 @@
+"""Each checker catches a wrong solver or a doctored trace, in both arithmetics."""
+
+import math
+import pickle
+from dataclasses import replace
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from small_runs import PAPER, PARABOLA, example_trace
+
+import boxls
+from boxls import Known, Quadratic, Status, Verdict
+from boxls.invariants import stationarity
+from boxls.invariants.registry import CHECKERS, RULES
+from boxls.reference import algorithm
+from boxls.spec.claims import CLAIMS
+from boxls.spec.records import End, Evaluation
+
+SLOPE = Quadratic([[0]], [1])
+GENTLE = Quadratic([[0]], [F(1, 1000)])
+BOWL = Quadratic([[1]], [4])
+ARITHMETICS = pytest.mark.parametrize("kind", [F, float])
+
+
+def never(old, new, step, gamma):
+    return False
+
+
+def always(old, new, step, gamma):
+    return True
+
+
+def any_decrease(old, new, step, gamma):
+    return new < old
+
+
+def frozen_steps(nus, alphas, p):
+    return max(alphas) > 0, nus
+
+
+def shrinking_steps(nus, alphas, p):
+    return max(alphas) > 0, [p.theta * nu for nu in nus]
+
+
+# fault: (replaced parts of the solver, objective, x0, iterations, the claims that must fire)
+WRONG_SOLVERS = {
+    "shrinks after a success": (
+        {"next_tentative": shrinking_steps},
+        *(SLOPE, 1, 1, "lemma-1 rule-A4 theorem-4"),
+    ),
+    "accepts any decrease": (
+        {"decreases_enough": any_decrease},
+        *(GENTLE, 1, 1),
+        "rule-L2 rule-L4 theorem-3 theorem-3-sharp inequality-30 inequality-35 inequality-36 "
+        "proposition-3 proposition-4",
+    ),
+    "accepts nothing": (
+        {"decreases_enough": never},
+        *(BOWL, 0.5, 9),
+        "theorem-1-printed theorem-1-corrected theorem-1-sharp theorem-2 step-floor theorem-4 "
+        "theorem-8-printed theorem-8-landing theorem-8-identification",
+    ),
+    "neither moves nor shrinks": (
+        {"decreases_enough": never, "next_tentative": frozen_steps},
+        *(SLOPE, 1, 1100),
+        "lemma-1 rule-A5 theorem-5 theorem-6-printed theorem-6-corrected theorem-7-printed "
+        "theorem-7-corrected",
+    ),
+    "walks uphill": (
+        {"decreases_enough": always},
+        *(BOWL, 0, 1, "proposition-7 theorem-8-staying proposition-8 corollary-1"),
+    ),
+    "doubles its first steps": (
+        {"first_steps": lambda steps, p: [2 * step for step in steps]},
+        *(SLOPE, 1, 1, "rule-A3"),
+    ),
+    "oversteps": (
+        {"trial_position": lambda y, sign, step, bound, room: y + 3 * sign * step},
+        *(SLOPE, 1, 1, "feasibility rule-F2"),
+    ),
+}
+
+
+def solve_wrongly(monkeypatch, fault, kind, **options):
+    parts, fun, x0, maxiter, _ = WRONG_SOLVERS[fault]
+    for name, part in parts.items():
+        monkeypatch.setattr(algorithm, name, part)
+    options |= PAPER | {"initial_step": F(1, 16), "maxiter": maxiter}
+    return fun, boxls.minimize(fun, [kind(x0)], [(0, 1)], **options)
+
+
+@ARITHMETICS
+@pytest.mark.parametrize("fault", WRONG_SOLVERS)
+def test_a_wrong_solver_is_caught(monkeypatch, fault, kind):
+    fun, result = solve_wrongly(monkeypatch, fault, kind, trace=True)
+    claims = WRONG_SOLVERS[fault][-1].split()
+    report = boxls.check_trace(result.trace, fun, known=Known(solution=[0]), claims=claims)
+    assert {claim: tally.verdict for claim, tally in report.items()} == dict.fromkeys(
+        claims, Verdict.VIOLATED
+    )
+    assert all(tally.violation.claim == claim for claim, tally in report.items())
+
+
+# The example's records: 0 start | 1-3 trials, 4 search, 5 iteration | 6-7, 8, 9 | 10-11, 12, 13 |
+# 14-16, 17, 18 | 19 end. Each row: (claim, iteration, record, changes or None to drop it, sides).
+DOCTORED = [
+    ("rule-A1", 0, 0, {"value": math.inf}, (0, 1)),
+    ("rule-A2", 1, 8, None, (0, 1)),
+    ("rule-A2", 1, 9, {"k": 5}, (5, 1)),
+    ("rule-A3", 2, 12, {"nu": 2}, (2, 1)),
+    ("rule-A4", 0, 5, {"successful": False}, (0, 1)),
+    ("rule-A4", 0, 5, {"tentative": (4,)}, (2, 4)),
+    ("rule-A5", 1, 9, {"tentative": (0.5,)}, (0.5, 1)),
+    ("rule-L1", 1, 6, None, (2, -2)),
+    ("rule-L1", 1, 7, None, (0, 2)),
+    ("rule-L1", 2, 10, {"step": 0.5}, (-0.5, -1)),
+    ("rule-L2", 3, 15, {"value": 0.125}, (0.125, 0.25)),
+    ("rule-L2", 2, 10, {"value": -0.75}, (1, 1)),
+    ("rule-L3", 0, 3, None, (0, 4)),
+    ("rule-L3", 0, 3, {"step": 3}, (3, 4)),
+    ("rule-L4", 0, 3, {"value": -3.75}, (4, 4)),
+    ("rule-L4", 0, 2, {"value": 2}, (0.25, 1)),
+    ("rule-L5", 0, 4, {"alpha": 3}, (3, 2)),
+    ("rule-L5", 0, 4, {"value": 0}, (0, 0.25)),
+    ("rule-L5", 2, 12, {"position": 3}, (3, 2)),
+    ("rule-L5", 2, 12, {"alpha": 1}, (1, 0)),
+    ("rule-F2", 1, 6, {"position": 2.0**-70}, (2.0**-70, 0)),
+    ("rule-F2", 2, 11, {"position": 3.5}, (3.5, 3)),
+    ("feasibility", 1, 6, {"position": -1}, (-1, 0)),
+    ("feasibility", 1, 7, {"position": 5}, (5, 4.75)),
+    ("feasibility", 2, 12, {"position": 5}, (5, 4.75)),
+    ("rule-S1", 4, 19, {"status": Status.CONVERGED}, (0, 1)),
+    ("rule-S1", 4, 19, {"status": Status.STALLED}, (0, 1)),
+    ("rule-S2", 4, 19, {"x": (3,)}, (3, 2.5)),
+    ("rule-S2", 4, 19, {"value": -1}, (-1, 0)),
+    ("assumptions", 2, 10, {"value": 3}, (1.75, 1)),
+    ("proposition-5", 0, 1, {"value": 6}, (1, 0.25)),
+    ("proposition-6", 3, 14, {"value": 0}, (0, -0.25)),
+]
+
+
+def doctored(kind, index, changes):
+    def convert(name, value):
+        if isinstance(value, tuple):
+            return tuple(map(kind, value))
+        plain = name in ("k", "successful", "status") or value == math.inf
+        return value if plain else kind(value)
+
+    trace = example_trace(kind)
+    if changes is None:
+        del trace.records[index]
+    else:
+        fields = {name: convert(name, value) for name, value in changes.items()}
+        trace.records[index] = replace(trace.records[index], **fields)
+    return trace
+
+
+@ARITHMETICS
+@pytest.mark.parametrize(("claim", "iteration", "index", "changes", "sides"), DOCTORED)
+def test_a_doctored_trace_is_caught(claim, iteration, index, changes, sides, kind):
+    assert boxls.check_trace(example_trace(kind), PARABOLA, claims=[claim])[claim].violated == 0
+    found = boxls.check_trace(doctored(kind, index, changes), PARABOLA)[claim].violation
+    assert (found.iteration, found.left, found.right) == (iteration, *sides)
+
+
+@ARITHMETICS
+@pytest.mark.parametrize(
+    ("claim", "part", "wrong"),
+    [
+        ("proposition-1", "root", lambda square, above: 0 * square),
+        ("proposition-2", "_tangent_slopes", lambda run: 2 * np.abs(run.slope[0])),
+    ],
+)
+def test_a_wrong_projection_is_caught(monkeypatch, claim, part, wrong, kind):
+    """No solver can break these two: they speak of a point and a vector alone."""
+    monkeypatch.setattr(stationarity, part, wrong)
+    assert boxls.check_trace(example_trace(kind), PARABOLA)[claim].violated
+
+
+@ARITHMETICS
+def test_line_13_as_printed_is_caught_live_with_both_sides(kind):
+    with pytest.raises(boxls.ClaimViolated) as caught:
+        example_trace(kind, printed_line_13=True, check=["theorem-3-printed"])
+    found = pickle.loads(pickle.dumps(caught.value)).violation
+    assert (found.iteration, found.coordinate) == (0, None)
+    assert (found.left, found.relation, found.right) == (F(361, 512), "≤", F(263, 512))
+    assert type(found.left) is kind
+    assert "maxiter=1 and check=['theorem-3-printed']" in str(caught.value)
+    assert caught.value.partial_result.nit == 1
+
+
+@ARITHMETICS
+def test_the_correct_solver_refutes_theorem_1_as_printed(kind):
+    fun, options = Quadratic([[1]], [10]), PAPER | {"initial_step": 0.5, "trace": True}
+    trace = boxls.minimize(fun, [kind(1)], [(0, 2)], **options).trace
+    [found] = boxls.check_trace(trace, fun, claims=CLAIMS).violations
+    assert (found.claim, found.left, found.right) == ("theorem-1-printed", 11, 5)
+
+
+def test_every_claim_has_a_checker_and_a_test_that_makes_it_fire():
+    fired = {claim for *_, claims in WRONG_SOLVERS.values() for claim in claims.split()}
+    fired |= {row[0] for row in DOCTORED} | {"proposition-1", "proposition-2", "theorem-3-printed"}
+    assert fired == CHECKERS.keys() == CLAIMS.keys()
+
+
+def test_live_checking_stops_at_the_first_violation(monkeypatch):
+    with pytest.raises(boxls.ClaimViolated, match="rule-L2 is violated at iteration 0") as caught:
+        solve_wrongly(monkeypatch, "accepts nothing", F, check=True)
+    assert caught.value.partial_result.nfev == 3
+    assert caught.value.violation.relation == "<"
+
+
+@ARITHMETICS
+def test_a_run_that_goes_on_past_convergence_is_caught(kind):
+    for maxfev, count in ((99, 1), (7, 1), (6, 0)):
+        trace = example_trace(kind, maxiter=3, maxfev=maxfev)
+        trace.setup = replace(trace.setup, xtol=kind(1))
+        assert boxls.check_trace(trace)["rule-S1"].violated == count
+
+
+@ARITHMETICS
+def test_a_trial_too_many_is_charged_to_the_phase_that_made_it(kind):
+    for index, claim in ((4, "rule-L3"), (8, "rule-L1")):
+        trace = example_trace(kind)
+        trace.records.insert(index, Evaluation(0, 1, kind(0.5), kind(0.5), kind(4)))
+        [found] = boxls.check_trace(trace, claims=RULES).violations
+        assert (found.claim, found.coordinate, found.left, found.right) == (claim, 0, 0.5, 0)
+
+
+def test_searches_out_of_order_leave_the_claims_about_searches_not_applicable():
+    fun = Quadratic([[1, 0], [0, 1]])
+    trace = boxls.minimize(fun, [0.0, 0.0], maxiter=1, trace=True).trace
+    records = trace.records
+    records[1:7] = records[4:7] + records[1:4]
+    report = boxls.check_trace(trace, fun)
+    assert {found.claim for found in report.violations} == {"rule-A2"}
+    assert report["proposition-7"].reason == "needs every line search and evaluation, in order"
+    assert report["lemma-1"].verdict is Verdict.HOLDS
+    records[1:7] = records[1:3] + records[6:7] + records[4:6] + records[3:4]
+    assert boxls.check_trace(trace)["rule-A2"].violation.left == 1
+    records[1:] = [records[1], End(Status.MAXFEV, (0.0, 0.0), 0.0)]
+    assert boxls.check_trace(trace)["rule-A2"].violated == 1
+
+
+def test_what_another_rounding_explains_is_neither_a_pass_nor_a_violation():
+    for claim, index, changes in (
+        ("rule-A3", 12, {"nu": 1 + 2**-51}),
+        ("rule-F2", 11, {"position": 3 + 2**-48}),
+        ("rule-L2", 15, {"value": 2**-54}),
+        ("lemma-1", 9, {"tentative": (1 + 2**-51,)}),
+    ):
+        assert (
+            boxls.check_trace(doctored(float, index, changes))[claim].verdict == "within rounding"
+        )
+        assert boxls.check_trace(doctored(F, index, changes))[claim].verdict == "violated"
+    for claim, index, changes in (
+        ("rule-A3", 12, {"nu": 1 + 5 * 2**-52}),
+        ("rule-F2", 11, {"position": 3 + 11 * 2**-51}),
+        ("rule-L2", 15, {"value": 5 * 2**-54}),
+    ):
+        assert boxls.check_trace(doctored(float, index, changes))[claim].verdict == "violated"
