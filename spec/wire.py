@@ -1,6 +1,7 @@
 """Numbers and set-ups in JSON, as traces and journals store them."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
@@ -18,6 +19,8 @@ _Text = Annotated[
 ]
 # A finite float is a JSON number. A Fraction, an infinity or NaN is a string.
 WireNumber: TypeAlias = int | float | _Text
+_WHOLE_WITH_POINT = re.compile(r'("(?:version|i|k|sign)"\s*:\s*-?[0-9]+)\.0+(?=\s*[,}])')
+_BARE_WORD = re.compile(r"[:,\[] ?-?(?:nan|inf|infinity) ?[,\]}]", re.IGNORECASE)
 
 
 def encode_number(value: Number) -> WireNumber:
@@ -47,9 +50,14 @@ def decode_numbers(values: Iterable[WireNumber], *, exact: bool) -> tuple[Any, .
 def decode_line(decoder: msgspec.json.Decoder[T], line: str) -> T:
     """One line of JSON Lines, or an InputError that says what is wrong with it."""
     try:
-        return decoder.decode(line.strip())
+        try:
+            return decoder.decode(line.strip())
+        except msgspec.ValidationError:  # to JSON Schema, and to some writers, 1.0 is an integer
+            return decoder.decode(_WHOLE_WITH_POINT.sub(r"\1", line.strip()))
     except (msgspec.MsgspecError, RecursionError) as error:
         cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)
+        if "malformed" in cause and _BARE_WORD.search(line):
+            cause = 'JSON has no NaN or Infinity: write the strings "nan", "inf" and "-inf"'
         raise InputError(" ".join(cause.split())[:200]) from error
 
 

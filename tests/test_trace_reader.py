@@ -48,6 +48,11 @@ def test_a_trace_saved_on_windows_reads_as_a_clean_one(check, traces, encoding):
     assert check(traces[0]).code == 0
 
 
+def test_whole_numbers_may_have_a_point(check, traces):
+    lines = [json.dumps(json.loads(line, parse_int=float)) for line in traces[0].splitlines()]
+    assert check("\n".join(lines)) == check(traces[0])
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
@@ -58,6 +63,8 @@ def test_a_trace_saved_on_windows_reads_as_a_clean_one(check, traces, encoding):
         (lambda text: text.replace("\n", "\n" + "[" * 100_000 + "\n", 1), "line 2: "),
         (lambda text: text[: text.rindex("{")], "cut short: it has no end record"),
         (lambda text: text[:-5], "line 21: "),
+        (lambda text: text.replace('"inf"', "Infinity"), "JSON has no NaN or Infinity"),
+        (lambda text: "# a run\n" + text, "line 1: not the header of a boxls-trace file"),
         (lambda text: text + text, "a second header"),
     ],
 )

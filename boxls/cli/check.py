@@ -14,7 +14,6 @@ from ..files.stated import PARAMETERS, Stated, read_stated
 from ..files.table import Table, open_table
 from ..files.table_check import TableChecker
 from ..files.table_columns import ROLES, Choices, read_choices
-from ..files.table_rows import MAX_PREAMBLE
 from ..invariants.checker import TraceChecker, check_records
 from ..invariants.model import Model
 from ..invariants.verdicts import Report
@@ -24,11 +23,12 @@ from ..spec.errors import InputError
 from ..spec.records import Record
 from ..spec.text import read_lines
 from ..spec.trace import Trace
-from ..spec.trace_file import parse_trace
+from ..spec.trace_file import FORMAT, parse_trace
 from .terminal import JsonFlag, one_line, print_json
 from .verdicts import exit_code, print_report
 
 PLOTTED_ROWS = 4_000
+SNIFFED_LINES = 10
 
 
 def _text(name: str, metavar: str, help: str) -> Any:
@@ -115,13 +115,10 @@ def check(
 
 
 def _sniff(lines: Iterator[str]) -> tuple[bool, Iterator[str]]:
-    """Whether the text starts as JSON does, and all its lines again: a pipe reads only once."""
-    seen = []
-    for line in islice(lines, MAX_PREAMBLE):
-        seen.append(line)
-        if line.strip():
-            break
-    return "".join(seen[-1:]).lstrip().startswith("{"), chain(seen, lines)
+    """Whether the text is meant as a trace, and all its lines again: a pipe reads only once."""
+    head = list(islice(lines, SNIFFED_LINES))
+    text = "".join(head)
+    return text.lstrip().startswith("{") or f'"{FORMAT}"' in text, chain(head, lines)
 
 
 def _require_a_decision(name: str, report: Report) -> None:
