@@ -5,14 +5,16 @@ import os
 import platform
 from collections.abc import Mapping
 from importlib.metadata import version
+from itertools import islice
 from pathlib import Path
 
 from ..spec.errors import InputError
+from ..spec.text import read_lines
 
 PAGE, RECORD, FIGURES, DATA = "index.html", "report.json", "figures", "data"
 _FORMAT, _VERSION = "boxls-report", 1
 _PACKAGES = "boxls", "hypothesis", "matplotlib", "numpy"
-_MOST_RECORD_BYTES = 1 << 16
+_MOST_RECORD_LINES = 100
 
 
 def claim_folder(folder: Path) -> None:
@@ -32,9 +34,9 @@ def claim_folder(folder: Path) -> None:
 
 def _holds_report(folder: Path) -> bool:
     try:
-        with open(folder / RECORD, "rb") as file:
-            return bool(json.loads(file.read(_MOST_RECORD_BYTES))["format"] == _FORMAT)
-    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        text = "".join(islice(read_lines(folder / RECORD), _MOST_RECORD_LINES))
+        return bool(json.loads(text)["format"] == _FORMAT)
+    except (ValueError, LookupError, TypeError, RecursionError):
         return False
 
 
