@@ -24,9 +24,7 @@ def prove(
             "--claim", metavar="ID", help="Prove only this claim, step by step. May be repeated."
         ),
     ] = None,
-    deep: Annotated[
-        bool, typer.Option("--deep", help="Follow the solver's code further. Takes minutes.")
-    ] = False,
+    deep: Annotated[bool, typer.Option("--deep", help="Follow the code further. Slower.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Check the paper's proofs, and the solver's code, by machine."""
