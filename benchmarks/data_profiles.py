@@ -138,7 +138,9 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument(
-        "--candidates", action="store_true", help="add other values of c and initial steps"
+        "--candidates",
+        action="store_true",
+        help="add other values of c and initial steps, and other settings of the peers",
     )
     parser.add_argument("--seed", type=int, help="move the starts at random, off round numbers")
     parser.add_argument("--figure", type=Path, help="draw the profiles in this SVG or PNG file")
@@ -156,7 +158,7 @@ def main() -> int:
         parser.error("--figure must end in .svg or .png")
 
     names = problem_names()
-    solvers = MAIN | PEER_VARIANTS | (CANDIDATES if options.candidates else {})
+    solvers = MAIN | (PEER_VARIANTS | CANDIDATES if options.candidates else {})
     costs = measure(names, solvers, options.seed, results_folder(options.results, options.seed))
     print(", ".join(f"{name} {version(name)}" for name in PACKAGES))
     print(f"Problems solved within {BUDGET}(n+1) evaluations, of {len(names)}:\n")

@@ -135,7 +135,8 @@ def first_trial_gain(p: Parameters[N]) -> N:
 
 def expansion_gain(p: Parameters[N]) -> N:
     """Inequality (36): an accepted expansion that is not clipped gains this times Δ_k²."""
-    return first_trial_gain(p) * ((1 - p.delta) / p.delta) ** 2
+    growth = (1 - p.delta) / p.delta
+    return first_trial_gain(p) * growth * growth  # `** 2` on a float raises where this gives inf
 
 
 def gaining_evaluation_bound(p: Parameters[N], value_gap: N, floor: N) -> N:

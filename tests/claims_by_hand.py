@@ -1,4 +1,4 @@
-"""Every inequality of spec/claims.md again, with loops and scalars and none of the package's formulas.
+"""Every inequality of spec/claims.md again, in loops and scalars, with no shared formula.
 
 Each function yields (claim, iteration, coordinate, left, right) wherever the claim applies.
 """

@@ -87,6 +87,8 @@ def claim_allowances(evidence):
                 parts = [check.left, check.right, check.rounding, float(check.scaled)]
                 parts += [part() if part else 0 for part in (check.noise, check.excuse)]
                 yield f"{claim} {number}", [v for part in parts for v in digest(part, where)]
+                for name, case in (check.cases() if check.cases else {}).items():
+                    yield f"{claim} {name}", digest(1.0, where & case)
         except Missing:
             continue
 

@@ -1,7 +1,10 @@
 import math
 import re
 import sys
+from dataclasses import is_dataclass
 from fractions import Fraction as F
+from importlib import import_module
+from pkgutil import iter_modules
 from types import SimpleNamespace
 
 import numpy as np
@@ -138,3 +141,17 @@ def test_a_stored_setup_is_validated(changes, message):
 def test_the_box_contains_its_faces():
     box = Box((0, 0), (1, INF))
     assert [box.contains(x) for x in ([0, 0], [1, 9], [0.5, -1], [2, 0])] == [1, 1, 0, 0]
+
+
+@pytest.mark.parametrize("part", ["spec", "invariants"])
+def test_shared_values_are_frozen_and_records_are_compact(part):
+    mutable = {"Trace", "Tally", "Inequality"}
+    package = import_module(f"boxls.{part}")
+    for found in iter_modules(package.__path__):
+        module = import_module(f"{package.__name__}.{found.name}")
+        for name, kind in vars(module).items():
+            if is_dataclass(kind) and kind.__module__ == module.__name__:
+                if found.name == "records":
+                    assert "__slots__" in vars(kind), name
+                else:
+                    assert kind.__dataclass_params__.frozen == (name not in mutable), name

@@ -1,4 +1,4 @@
-"""The checkers test the inequalities that the specification states, at the places where they apply."""
+"""The checkers test the inequalities that the specification states, wherever they apply."""
 
 import math
 from fractions import Fraction as F

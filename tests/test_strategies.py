@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction as F
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -56,7 +57,7 @@ def ties_first_trial(problem):
 
 def ties_expansion(problem):
     trials, gamma = first_search(problem)[1], problem.parameters.gamma
-    pairs = [(a, b) for a, b in zip(trials, trials[1:], strict=False) if a.sign == b.sign]
+    pairs = [(a, b) for a, b in pairwise(trials) if a.sign == b.sign]
     return any(0 < a.value - b.value == gamma * (b.step - a.step) ** 2 for a, b in pairs)
 
 

@@ -11,11 +11,13 @@ from small_runs import PARABOLA, example_trace, small_run
 
 import boxls
 from boxls import Known, Verdict, check_trace
+from boxls.conformance.examination import witness_experiments
 from boxls.invariants import checker
 from boxls.invariants.inequality import Breach, Inequality, judge
 from boxls.invariants.model import Model
 from boxls.invariants.verdicts import Report, Tally, Violation
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND
+from boxls.spec.witnesses import WITNESSES
 
 
 def outcome(left, right, *, exact=False, **fields):
@@ -263,3 +265,24 @@ def test_the_number_of_checks_of_each_rule():
     expected = {"feasibility": 15, "A1": 1, "A2": 16, "A3": 4, "A4": 2, "A5": 2, "L1": 7, "L2": 7}
     expected |= {"L3": 3, "L4": 3, "L5": 4, "F2": 10, "S1": 4, "S2": 2}
     assert {claim: counts[claim] for claim in expected} == expected
+
+
+@pytest.mark.parametrize(
+    ("claim", "left", "right", "closest"),
+    [
+        ("theorem-1-printed", 11, 5, F(11, 5)),
+        ("theorem-3-printed", F(361, 512), F(263, 512), F(361, 263)),
+        ("theorem-7-printed", 1601, 1572, F(1601, 1572)),
+        ("theorem-8-printed", F(1, 4), 0, None),
+    ],
+)
+def test_each_witness_refutes_its_claim_and_no_true_one(claim, left, right, closest):
+    witness = WITNESSES[claim]
+    runs = witness_experiments(witness, as_printed=True)
+    [run] = [run for run in runs if run.setup == witness.setup]
+    tally = run.perform()[1][claim]
+    assert (tally.violation.left, tally.violation.right) == (left, right)
+    assert tally.closest == pytest.approx(closest)
+    assert run.fun.lipschitz <= witness.lipschitz
+    [run] = witness_experiments(witness, as_printed=False)
+    assert run.perform()[1].violations == []
