@@ -45,7 +45,7 @@ OPERATORS = [
 NOT_BEHAVIOUR = ("/,", "strict=False")
 PARTS = ("spec", "reference", "invariants")
 # The test files for each module, by its name; the rest are checkers.
-CHECKER_TESTS = "allowances verdicts inequalities checkers_fire arguments"
+CHECKER_TESTS = "allowances verdicts stretches inequalities checkers_fire"
 TESTS = {
     "algorithm": "algorithm",
     "arguments": "arguments user_inputs",
@@ -55,29 +55,28 @@ TESTS = {
     **dict.fromkeys(["box", "parameters", "setup", "records"], "arguments stopping user_inputs"),
     **dict.fromkeys(["trace", "trace_file", "wire"], "trace_file"),
     **dict.fromkeys(["constants", "definitions"], "definitions allowances inequalities arguments"),
-    **dict.fromkeys(["claims", "witnesses"], "verdicts arguments"),
-    **dict.fromkeys(["families", "quadratic", "spectrum"], "objectives allowances"),
-    "smooth": "objectives allowances verdicts",
+    **dict.fromkeys(["claims", "known", "witnesses"], "verdicts arguments"),
+    **dict.fromkeys(
+        ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts"
+    ),
     "allowance": "allowances verdicts",
-    **dict.fromkeys(["checker", "rules", "verdicts"], "checkers_fire verdicts"),
+    **dict.fromkeys(["checker", "rules", "verdicts"], "checkers_fire verdicts stretches"),
+    "stretch": "stretches allowances checkers_fire verdicts arguments",
+    "inequality": "verdicts checkers_fire arguments",
 }
 
 
 @dataclass(frozen=True)
 class Mutant:
     path: str
-    before: str
-    after: str
+    name: str
     source: str
-
-    @property
-    def name(self) -> str:
-        return f"{self.path}: {self.before} => {self.after}"
 
 
 def mutants(path: str) -> Iterator[Mutant]:
     source = (ROOT / path).read_text(encoding="utf-8")
     nodes, typing_only = list(ast_nodes(get_ast(source))), annotations(source)
+    seen: Counter[str] = Counter()  # equal lines in one file
     for name in OPERATORS:
         operator = get_operator(f"core/{name}")()
         places = [start for node in nodes for start, _ in operator.mutation_positions(node)]
@@ -88,7 +87,9 @@ def mutants(path: str) -> Iterator[Mutant]:
                 before, after = next(pair for pair in lines if pair[0] != pair[1])
                 before, after = (line.split("  #")[0].strip() for line in (before, after))
                 if not any(mark in after and mark not in before for mark in NOT_BEHAVIOUR):
-                    yield Mutant(path, before, after, mutated)
+                    seen[change := f"{path}: {before} => {after}"] += 1
+                    again = f" ({seen[change]})" if seen[change] > 1 else ""
+                    yield Mutant(path, change + again, mutated)
 
 
 def annotations(source: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
@@ -152,7 +153,7 @@ def main() -> int:
     for library in ("gmpy2", "hypothesis.strategies", "mpmath", "msgspec", "numpy.random", "sympy"):
         import_module(library)
     every_test = sorted(set(" ".join([CHECKER_TESTS, *TESTS.values()]).split()))
-    if test := killer(Mutant("", "", "", ""), every_test):
+    if test := killer(Mutant("", "", ""), every_test):
         sys.exit(f"tests/test_{test}.py fails without any mutant")
 
     totals: Counter[str] = Counter()

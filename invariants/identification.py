@@ -18,8 +18,7 @@ def _downhill(run: Evidence, room: Numbers) -> Numbers:
 def theorem_8_landing(run: Evidence) -> Checks:
     """If ν ≤ r ≤ |g|/(L_i + γ), the step ends exactly on the bound downhill."""
     slope, nu, distance = run.firm_sweep_slope, run.searches.nu, _downhill(run, run.room)
-    bounded = distance < np.inf
-    distance = np.where(bounded, distance, 0)
+    distance = np.where(distance < np.inf, distance, 0)  # no ν fits 0, and L_i·∞ may be NaN
     margin = slope - constants.landing_slope(run.p, run.model.L_i) * distance
     yield _lands(run, _downhill(run, run.room_next), margin, (nu <= distance) & (margin >= 0))
 
@@ -61,7 +60,7 @@ def strict_slopes(model: Model) -> Numbers:
     return np.maximum(outward, 0)
 
 
-def _squared_distances(run: Evidence) -> Numbers:
+def squared_distances(run: Evidence) -> Numbers:
     """‖y_k^i − x*‖²; in floats, an upper bound."""
     squares = (run.points.values - run.model.solution) ** 2
     still_to_move = np.cumsum(squares[:-1, ::-1], axis=1)[:, ::-1]
@@ -79,7 +78,7 @@ def _near(squared_distance: Numbers, rate: Numbers, slope: Numbers) -> Mask:
 def theorem_8_identification(run: Evidence) -> Checks:
     """The corrected threshold: near x*, a strictly active bound is kept, or reached if ν fits."""
     model, zeta, nu = run.model, strict_slopes(run.model), run.searches.nu
-    squared = _squared_distances(run)
+    squared = squared_distances(run)
     distance = np.abs(run.points.values - model.solution)
     landing_rate = model.L + constants.landing_slope(run.p, model.L_i)
     uphill_slope = zeta - constants.ascent_slope(model.L_i) * nu
@@ -94,7 +93,7 @@ def theorem_8_printed(run: Evidence) -> Checks:
     run.searches  # noqa: B018  (a log's rounded x cannot show that a bound was missed)
     if not (strict := slope > 0).any():
         return
-    zeta, squared = slope[strict].min(), _squared_distances(run)
+    zeta, squared = slope[strict].min(), squared_distances(run)
     near = _near(squared, model.L + constants.descent_slope(run.p, model.L_max), zeta)  # (41a)
     short = zeta - constants.ascent_slope(model.L_max) * run.Delta[:, None]
     near &= _near(squared, model.L, short)  # (41b)
@@ -103,13 +102,14 @@ def theorem_8_printed(run: Evidence) -> Checks:
 
 
 def _reaches_solution(run: Evidence, distance: Numbers, where: Mask, zeta: Numbers) -> Inequality:
-    """In floats the margin is the lesser of the two that the search had at y_k^i."""
-    margin = zeta
-    if not run.model.exact:
-        before = np.abs(run.points.values[:-1] - run.model.solution)
-        landing = constants.landing_slope(run.p, run.model.L_i) * before
-        margin = np.minimum(run.firm_sweep_slope - landing, uphill_margin(run))
-    return _lands(run, distance, margin, where)
+    return _lands(run, distance, zeta if run.model.exact else landing_margin(run), where)
+
+
+def landing_margin(run: Evidence) -> Numbers:
+    """The lesser of the two margins that the search had at y_k^i, on its way to x*."""
+    distance = np.abs(run.points.values[:-1] - run.model.solution)
+    needed = constants.landing_slope(run.p, run.model.L_i) * distance
+    return np.minimum(run.firm_sweep_slope - needed, uphill_margin(run))
 
 
 def last_miss(run: Evidence) -> int | None:
@@ -152,14 +152,21 @@ def proposition_8(run: Evidence) -> Checks:
     )
 
 
+def settling_margins(run: Evidence) -> tuple[Numbers, Numbers]:
+    """The slope that surely holds a coordinate on its bound, and the room that keeps one off."""
+    holding, clear = _release_bound(run), run.Delta_next[:, None]
+    if run.model.exact:
+        return holding, clear
+    allowance, wider = run.allowance, 1 + run.allowance.rounding[:, None]
+    return (
+        holding * wider + allowance.gradient + allowance.first_trial_excuse,
+        clear * wider + 2 * (allowance.printed_position + allowance.position),
+    )
+
+
 def corollary_1(run: Evidence) -> Checks:
     """An active set stays while it is strict, and the rest clear, by margins of order Δ."""
-    holding, clear = _release_bound(run), run.Delta_next[:, None]
-    before, after = _on_bounds(run)
-    if not run.model.exact:
-        allowance, wider = run.allowance, 1 + run.allowance.rounding[:, None]
-        holding = holding * wider + allowance.gradient + allowance.first_trial_excuse
-        clear = clear * wider + 2 * (allowance.printed_position + allowance.position)
+    (holding, clear), (before, after) = settling_margins(run), _on_bounds(run)
     settled = (before & (run.slope > holding)).any(axis=0) | (run.room > clear).all(axis=0)
     blur = run.allowance.printed_position  # one x_i, printed twice, may seem to join or leave
     moved = (run.room > run.room_next + blur) | (run.room_next > run.room + blur)

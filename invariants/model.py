@@ -45,7 +45,7 @@ class Model:
         self.lower, self.upper = self.array(setup.box.lower), self.array(setup.box.upper)
         self.free = self.lower < self.upper
         self.n = int(self.free.sum())
-        self.root_n = root(self.array([Fraction(self.n)]), above=True)[0]
+        self.root_n = root(self.array([Fraction(self.n)]), above=True).item()
         earlier = (np.cumsum(self.free) - self.free).tolist()
         self.root_earlier = root(self.array(list(map(Fraction, earlier))), above=True)
         self._exact_scale = tuple(map(Fraction, setup.scale or (1,) * len(setup.x0)))
@@ -67,6 +67,9 @@ class Model:
         if self.exact:
             return working_array(numbers)
         return np.array([to_float(number) for number in numbers])
+
+    def number(self, value: Number) -> Any:
+        return self.array([value])[0]
 
     @cached_property
     def smooth(self) -> Smooth:
@@ -91,9 +94,9 @@ class Model:
     def L(self) -> Any:
         smooth, stated = self.smooth, self._known.lipschitz
         if stated is not None:
-            return self.array([stated * max(self._exact_scale) ** 2])[0]
+            return self.number(stated * max(self._exact_scale) ** 2)
         derived = smooth.scaled_lipschitz(self._exact_scale) if self.setup.scale else None
-        return self.array([smooth.lipschitz if derived is None else derived])[0]
+        return self.number(smooth.lipschitz if derived is None else derived)
 
     @cached_property
     def L_i(self) -> Numbers:
@@ -108,11 +111,11 @@ class Model:
     @property
     def stated_M_g(self) -> Any:
         bound = self._known.gradient_bound
-        return None if bound is None else self.array([bound * max(self._exact_scale)])[0]
+        return None if bound is None else self.number(bound * max(self._exact_scale))
 
     @property
     def stated_f_min(self) -> Any:
-        return None if self._known.f_min is None else self.array([self._known.f_min])[0]
+        return None if self._known.f_min is None else self.number(self._known.f_min)
 
     @property
     def stated_value_error(self) -> float | None:

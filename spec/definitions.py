@@ -73,7 +73,6 @@ def criticality(gradient: Numbers, room: Numbers) -> Surd:
     gradient = np.asarray(gradient)
     pull = np.abs(gradient)
     reach = np.minimum(np.where(gradient > 0, room[0], room[1]), 1)
-    reach = np.where(pull > 0, reach, 0)
     pull_squared, reach_squared = pull * pull, reach * reach
     at_bound = reach == 0
     while True:

@@ -2,6 +2,8 @@
 
 import json
 import math
+import sys
+from contextlib import contextmanager
 from fractions import Fraction as F
 from functools import cache
 from pathlib import Path
@@ -13,6 +15,12 @@ from small_runs import evidence_of, small_run, stretch_of
 import boxls
 from boxls import Known, Quadratic
 from boxls.invariants.families import LogSumExp, RippledQuadratic
+from boxls.invariants.identification import (
+    landing_margin,
+    settling_margins,
+    squared_distances,
+    strict_slopes,
+)
 from boxls.invariants.inequality import Missing
 from boxls.invariants.registry import INEQUALITIES
 from boxls.invariants.spectrum import spectrum_bounds
@@ -61,12 +69,12 @@ def test_a_noisier_objective_states_its_error():
     assert not boxls.check_trace(trace, known=Known(**facts, value_error=1e-6)).violations
 
 
-def as_log(stretch):
+def as_log(stretch, coarseness=1):
     """The same iterations, as if each number had been printed with a doubt of its own."""
 
     def printed(column, size):
         varied = 1 + np.arange(column.values.size).reshape(column.values.shape) % 3
-        return Column(column.values, size * varied)
+        return Column(column.values, coarseness * size * varied)
 
     columns = stretch.value, stretch.Delta, stretch.tentative, stretch.x
     return stretch_of_rows(0, *map(printed, columns, (1e-3, 3e-4, 2e-4, 7e-4)))
@@ -93,20 +101,48 @@ def claim_allowances(evidence):
             continue
 
 
+def quantities(evidence):
+    """What goes into the hypotheses of the checks, where no sum over checks would show it."""
+    yield "at the points", digest(evidence.room) + digest(evidence.allowance.chi_excuse)
+    yield "lowest value", digest(evidence.allowance.lowest_value)
+    yield "settling", [v for part in settling_margins(evidence) for v in digest(part)]
+    yield "distances", digest(squared_distances(evidence)) + digest(strict_slopes(evidence.model))
+    yield "shortest step", digest(evidence.allowance.shortest_step(evidence.room_next))
+    if evidence.stretch.trials is not None:
+        yield "slopes", digest(evidence.firm_sweep_slope) + digest(landing_margin(evidence))
+
+
+@contextmanager
+def coarse_arithmetic():
+    """Pretend that floats have few bits, so that the smallest terms of an allowance show."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name, module in list(sys.modules.items()):
+            for constant, size in (("EPSILON", 2.0**-13), ("UNDERFLOW", 2.0**-11)):
+                if name.startswith("boxls.invariants.") and hasattr(module, constant):
+                    patch.setattr(module, constant, size)
+        yield
+
+
+def variants(seed):
+    fun, result = small_run(seed, exact=False)
+    facts = {"gradient_bound": 90, "f_min": -200, "solution": result.x, "lipschitz": 11}
+    trace, known, share = result.trace, Known(**facts), F(1, 4)
+    yield "trace", evidence_of(trace, fun, known, share)
+    yield "noisy", evidence_of(trace, fun, Known(**facts, value_error=1 / 64), share)
+    yield "own", evidence_of(trace, fun, Known(**facts, gradient=fun.gradient), share)
+    yield "log", evidence_of(trace, fun, known, share, as_log(stretch_of(trace)))
+    with coarse_arithmetic():
+        yield "coarse", evidence_of(trace, fun, known, share)
+        yield "coarse log", evidence_of(trace, fun, known, share, as_log(stretch_of(trace), 40))
+
+
 @cache
 def allowances():
     found = {}
-    for seed in (3, 7, 10, 17):
-        fun, result = small_run(seed, exact=False)
-        facts = {"gradient_bound": 90, "f_min": -200, "solution": result.x, "lipschitz": 11}
-        noisy = Known(**facts, value_error=1 / 64)
-        own = Known(**facts, gradient=fun.gradient)
-        variants = {"trace": (Known(**facts), None), "noisy": (noisy, None), "own": (own, None)}
-        variants["log"] = Known(**facts), as_log(stretch_of(result.trace))
-        for name, (known, stretch) in variants.items():
+    for seed in (3, 7, 10, 17, 22):
+        for name, evidence in variants(seed):
             with np.errstate(all="ignore"):
-                evidence = evidence_of(result.trace, fun, known, F(1, 4), stretch)
-                for key, numbers in claim_allowances(evidence):
+                for key, numbers in (*claim_allowances(evidence), *quantities(evidence)):
                     found[f"{name} {key}"] = np.add(found.get(f"{name} {key}", 0), numbers).tolist()
     quadratic, reach = Quadratic([[2, -1], [-1, 3]], [-5, 7], -11), np.array([[2, 3], [0.5, 9]])
     soft = LogSumExp([[1, -2], [-3, 5], [0, 1]], [-7, 2, 1])
@@ -129,21 +165,6 @@ def test_the_spectrum_is_widened_by_the_derived_slack():
     slack = 2 * (3 + 3) * 3 * F(2) ** -52
     assert (upper - 6) / slack == pytest.approx(6 + 14, rel=0.01)
     assert (2 - lower) / slack == pytest.approx(2 + 14, rel=0.01)
-
-
-def test_a_log_shows_a_success_by_a_change_or_else_by_its_step():
-    def column(values, doubt=0.0):
-        return Column(np.array(values, float), np.full(np.shape(values), doubt))
-
-    Delta, f, x = column([4, 4, 2, 2, 2]), [9, 8, 8, 8, 8], [[0, 0]] * 4 + [[0, 1]]
-    for f_doubt, points, expected in (
-        (0.0, None, [1, 0, 0, 0]),
-        (0.5, None, [1, 0, 1, 1]),
-        (0.5, column(x), [1, 0, 0, 1]),
-        (0.5, column(x, 0.5), [1, 0, 1, 1]),
-    ):
-        stretch = stretch_of_rows(0, column(f, f_doubt), Delta, None, points)
-        assert stretch.successful.tolist() == expected
 
 
 if __name__ == "__main__":

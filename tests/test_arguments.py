@@ -92,7 +92,7 @@ def test_bounds_come_in_many_forms(bounds):
 
 
 def test_the_defaults():
-    parameters = Parameters(1e-6, 0.5, 0.5, 1.0, printed_line_13=False)
+    parameters = Parameters(1e-6, 0.5, 0.5, 1.0)
     assert read_setup(np.array(3.0)) == Setup(Box((-INF,), (INF,)), (3,), (3,), parameters, 1e-8)
     assert boxls.minimize(sum, 3, maxiter=0, trace=True).trace.setup == read_setup(3)
     assert read_budgets(4, None, None) == (200_000, 100_000)
@@ -116,6 +116,7 @@ def test_scales_are_rounded_down_to_powers_of_two():
     assert (setup.scale, setup.x0) == ((4, 1, 1), (1.5, 1, 1))
     assert setup.box == Box((0.5, 0, 1), (2.25, INF, 1))
     assert read_setup([0, 0, 0], x_scale=[0.3, 8, TOP]).scale == (0.25, 8, 2.0**1023)
+    assert read_setup([0], x_scale=F(2**60 - 1)).scale == (2.0**60,)  # rounded to a float first
     assert read_setup([0, 0], [(0, 0.5), (0, TOP)], x_scale="bounds").scale == (0.5, 2.0**1023)
 
 

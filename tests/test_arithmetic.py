@@ -77,6 +77,11 @@ def test_root_bounds_enclose_tightly(square):
     assert high - low < high / 2**96
 
 
+def test_root_bounds_are_neighbours_at_98_bits():
+    assert root_bounds(2) == (F(math.isqrt(2 << 196), 2**98), F(math.isqrt(2 << 196) + 1, 2**98))
+    assert root_bounds(2 << 300) == (math.isqrt(2 << 300), math.isqrt(2 << 300) + 1)
+
+
 def test_a_rational_root_is_exact():
     assert root_bounds(F(9, 49)) == (F(3, 7), F(3, 7))
     assert root_bounds(0) == (0, 0)

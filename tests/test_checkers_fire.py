@@ -209,6 +209,22 @@ def test_live_checking_stops_at_the_first_violation(monkeypatch):
         solve_wrongly(monkeypatch, "accepts nothing", F, check=True)
     assert caught.value.partial_result.nfev == 3
     assert caught.value.violation.relation == "<"
+    monkeypatch.undo()
+    with pytest.raises(boxls.ClaimViolated, match="rule-A4"):  # the first in the list of claims
+        solve_wrongly(monkeypatch, "shrinks after a success", F, check=["lemma-1", "rule-A4"])
+
+
+@ARITHMETICS
+def test_an_equal_value_is_never_a_decrease(kind):
+    """Not even where γs² underflows to 0."""
+    options = {"initial_step": kind(1e-200), "maxiter": 1, "trace": True, "check": True}
+    trace = boxls.minimize(lambda x: 1, [kind(0)], [(0, 1)], **options).trace
+    trial, search = trace.records[1:3]
+    trace.records[2] = replace(search, sign=1, alpha=trial.step, position=trial.position)
+    trace.setup = replace(
+        trace.setup, parameters=replace(trace.setup.parameters, gamma=kind(1e300))
+    )
+    assert boxls.check_trace(trace)["rule-L2"].violated == 1
 
 
 @ARITHMETICS
@@ -254,6 +270,8 @@ def test_what_another_rounding_explains_is_neither_a_pass_nor_a_violation():
             boxls.check_trace(doctored(float, index, changes))[claim].verdict == "within rounding"
         )
         assert boxls.check_trace(doctored(F, index, changes))[claim].verdict == "violated"
+    trace = doctored(float, 2, {"value": 1.25 + 2**-52})
+    assert boxls.check_trace(trace)["rule-L4"].undecided == 1
     for claim, index, changes in (
         ("rule-A3", 12, {"nu": 1 + 5 * 2**-52}),
         ("rule-F2", 11, {"position": 3 + 11 * 2**-51}),

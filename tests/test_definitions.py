@@ -65,6 +65,8 @@ def test_chi_is_compared_without_tolerance():
     assert chi.at_most(chi.bound(above=True))
     assert not chi.at_most(chi.bound(above=False))
     assert [bool(Surd(3, 4).at_most(limit)) for limit in (5, 4, 0)] == [True, False, False]
+    assert not Surd(3, 0).at_most(F(5, 2))
+    assert not Surd(3, 1).at_most(2)
     assert Surd(3, 0).at_most(3)
     assert root(4, above=False) == 2
 

@@ -11,7 +11,7 @@ import boxls
 from boxls import lookahead, minimize
 from boxls.reference.arguments import read_setup
 from boxls.reference.forecast import Forecast
-from boxls.reference.run import Run
+from boxls.reference.run import Run, drive
 
 RNG = np.random.default_rng(0)
 FACTOR = RNG.normal(size=(10, 10))
@@ -113,6 +113,20 @@ def test_the_forecast_learns_which_trials_succeed():
         3,
     ]
     assert forecast_after([6, 7, 7, 7], 6) == [F(1, 2**k) for k in range(3, 9)]
+
+
+def test_the_forecast_counts_trials_by_kind():
+    run = Run(read_setup([F(0)], [(-9, 9)], **PAPER, initial_step=1), 9)
+    forecast = Forecast(run)
+    run.observe = forecast.observe
+    drive(run, PARABOLA, 5)  # −1 fails, 1 is accepted, and of the expansions 2 but not 4
+    assert forecast._tried == {(-1, False): 1, (1, False): 1, (1, True): 2}
+    assert +forecast._accepted == {(1, False): 1, (1, True): 1}
+
+
+def test_a_guessed_gain_passes_any_decrease_test():
+    for gamma, value in ((1000, 6), (F(1, 1000), 0), (1, -50)):
+        assert forecast_after([value], 3, maxiter=1, gamma=gamma) == [1, 2, 4]
 
 
 def test_no_point_beyond_the_floats_is_evaluated():

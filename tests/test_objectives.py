@@ -42,6 +42,12 @@ def test_only_the_symmetric_part_counts():
     assert Quadratic([[1]], [2]) not in (Quadratic([[1]], [1]), Quadratic([[1]], [3]), 3)
 
 
+def test_the_largest_float_is_a_coefficient():
+    top = np.finfo(float).max
+    assert Quadratic([[top]]) == Quadratic(np.array([[top]]))
+    assert Quadratic([[0, 2], [0, 0]]).A == ((0, 1), (1, 0))
+
+
 def test_least_squares_is_expanded_exactly():
     f = Quadratic.least_squares([[1, F(1, 3)], [0, 2], [1, 1]], [1, F(1, 2), 3])
     assert f([F(2), F(3)]) == (2**2 + F(11, 2) ** 2 + 2**2) / 2

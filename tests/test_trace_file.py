@@ -1,6 +1,7 @@
 import json
 import math
 import re
+import sys
 from fractions import Fraction as F
 from importlib.resources import files
 from pathlib import Path
@@ -10,7 +11,7 @@ from small_runs import PARABOLA, example_trace, small_run
 
 import boxls
 from boxls.spec.trace_file import schema
-from boxls.spec.wire import encode_number
+from boxls.spec.wire import decode_number, encode_number
 
 SAVED = Path(__file__).parent / "saved"
 
@@ -111,3 +112,27 @@ def test_a_trace_without_its_end_or_with_two_runs_is_refused(tmp_path):
         path.write_text("\n".join(kept) + "\n")
         with pytest.raises(ValueError, match=message):
             boxls.Trace.load(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "line 1: not the header"),
+        ('{"format": "boxls-trace"}', "version 0 is unknown"),
+        ('{"format": NaN}', "strings"),
+        ('{"format": 3, "NaN": NaN}', "Expected `str`"),
+        ('{"format": }', "malformed"),
+    ],
+)
+def test_a_bad_header_is_explained(tmp_path, text, message):
+    (path := tmp_path / "a.jsonl").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        boxls.Trace.load(path)
+
+
+def test_json_numbers_are_read_in_the_arithmetic_of_the_run(tmp_path):
+    assert type(decode_number(0.5, exact=True)) is F
+    top = sys.float_info.max
+    trace = boxls.minimize(lambda x: 0.0, [top], maxiter=0, trace=True).trace
+    trace.save(tmp_path / "a.jsonl")
+    assert boxls.Trace.load(tmp_path / "a.jsonl") == trace

@@ -7,7 +7,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from small_runs import PARABOLA, example_trace, small_run
+from small_runs import PAPER, PARABOLA, evidence_of, example_trace, small_run
 
 import boxls
 from boxls import Known, Verdict, check_trace
@@ -15,7 +15,9 @@ from boxls.conformance.examination import witness_experiments
 from boxls.invariants import checker
 from boxls.invariants.inequality import Breach, Inequality, judge
 from boxls.invariants.model import Model
+from boxls.invariants.rationals import working_type
 from boxls.invariants.verdicts import Report, Tally, Violation
+from boxls.spec.box import Box
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND
 from boxls.spec.witnesses import WITNESSES
 
@@ -73,6 +75,8 @@ def test_the_first_breach_the_closest_approach_and_the_cases():
     )
     assert judge(check, tally, exact=False, by_case=True) == Breach(3, 9, 7, -1)
     assert tally.closest == 0
+    judge(Inequality("", np.array([F(1, 4)]), F(1)), tally, exact=True, by_case=False)
+    assert tally.closest == 0.25
     check = Inequality("", np.array([F(10**400)]), F(1))
     judge(check, tally, exact=True, by_case=False)
     assert tally.closest == 1e300
@@ -178,6 +182,10 @@ def test_f_min_alone_is_checked_for_a_black_box():
             check_trace(example_trace(float), known=Known(f_min=f_min))["assumptions"].verdict
             == verdict
         )
+    for ulps, verdict in ((4 * 6.25 + 3, "within rounding"), (4 * 6.25 + 5, "violated")):
+        trace = example_trace(float, maxiter=1)  # f falls from 6.25 to 0.25
+        report = check_trace(trace, known=Known(f_min=0.25 + (ulps - 3) * 2.0**-52))
+        assert report["assumptions"].verdict == verdict
     noisy = Known(f_min=1e-3, value_error=1e-2)
     assert (
         check_trace(example_trace(float), known=noisy)["assumptions"].verdict == "within rounding"
@@ -286,3 +294,78 @@ def test_each_witness_refutes_its_claim_and_no_true_one(claim, left, right, clos
     assert run.fun.lipschitz <= witness.lipschitz
     [run] = witness_experiments(witness, as_printed=False)
     assert run.perform()[1].violations == []
+
+
+def test_roots_are_bounded_on_the_side_that_favours_the_claim():
+    fun = boxls.Quadratic([[1, 0, 0], [0, 2, 0], [0, 0, 1]], [1, 1, 1])
+    trace = boxls.minimize(fun, [F(0)] * 3, maxiter=1, trace=True).trace
+    run = evidence_of(trace, fun)
+    assert run.chi[0] ** 2 < 3 < min(run.gradient_norm[0], run.model.root_n) ** 2
+    assert run.model.root_earlier[2] ** 2 > 2
+    assert type(run.model.p.gamma) is type(run.Delta[0]) is working_type()
+    free, cube = Box((-math.inf,) * 3, (math.inf,) * 3), Box((-1,) * 3, (1,) * 3)
+    assert fun.extent(free, (0, 0, 0))[0] ** 2 > 6
+    assert boxls.Quadratic(-np.eye(3)).extent(cube, (0, 0, 0))[0] ** 2 > 3
+    assert boxls.Quadratic(np.zeros((3, 3)), [1, 1, 1]).extent(cube, (0, 0, 0))[0] ** 2 > 3
+
+
+def test_records_are_checked_in_stretches_of_a_bounded_size(monkeypatch):
+    sizes, check = [], checker.StretchChecker.check
+    monkeypatch.setattr(
+        checker.StretchChecker,
+        "check",
+        lambda self, stretch: sizes.append(len(stretch.successful)) or check(self, stretch),
+    )
+    options = {"theta": 0.999, "maxiter": 4100, "xtol": 0, "trace": True}
+    trace = boxls.minimize(lambda x: 0.0, [0.0], **options).trace  # four records to an iteration
+    assert check_trace(trace, claims="lemma-1")["lemma-1"].cases == {}
+    assert sizes == [4096, 4]
+    assert check_trace(example_trace(), claims="theorem-3")["theorem-3"].cases == {}
+
+
+def test_values_that_are_not_finite_are_left_out_of_the_claims_about_trials():
+    def fun(x):
+        return PARABOLA(x) if x[0] < 4 else math.inf
+
+    known = Known(gradient=PARABOLA.gradient, lipschitz=2)
+    options = PAPER | {"initial_step": 1, "maxiter": 2, "check": True, "known": known}
+    assert boxls.minimize(fun, [F(0)], [(0, 5)], **options).report["assumptions"].checks == 3 + 1
+
+
+def test_a_step_too_short_to_move_tests_no_proposition():
+    trace = boxls.minimize(PARABOLA, [1.0], initial_step=1e-30, trace=True).trace
+    report = check_trace(trace, PARABOLA)
+    assert report["proposition-5"].checks == report["proposition-6"].checks == 0
+
+
+def test_a_gradient_without_its_constant_is_no_use():
+    known = Known(gradient=pytest.fail, f_min=0)
+    assert check_trace(example_trace(), known=known)["assumptions"].verdict == "holds"
+    with pytest.raises(TypeError):
+        Known(pytest.fail)
+
+
+def test_a_solution_without_strict_bounds_has_nothing_to_identify():
+    report = check_trace(example_trace(), PARABOLA, known=Known(solution=[2.5]), claims=CLAIMS)
+    assert (report.has_strict_bounds, report.identified_at) == (False, None)
+    assert report["theorem-8-printed"].checks == 0
+
+
+def test_the_corrected_threshold_waits_for_a_step_that_fits():
+    fun, known = boxls.Quadratic([[0]], [-100]), Known(solution=[3])
+    options = PAPER | {"initial_step": 1, "maxiter": 4, "check": True, "known": known}
+    report = boxls.minimize(fun, [F(11, 4)], [(0, 3)], **options).report
+    assert (report["theorem-8-identification"].held, report.identified_at) == (2, 3)
+
+
+def test_an_active_set_is_settled_only_by_more_than_its_margins():
+    """At x = 0 the slope is 1, and the margin is L₁Δ/2 with Δ = 2, 1, 1/2."""
+    options = PAPER | {"initial_step": 4, "maxiter": 3, "check": True}
+    report = boxls.minimize(boxls.Quadratic([[2]], [1]), [F(0)], [(0, 9)], **options).report
+    assert report["corollary-1"].held == 1
+
+
+def test_the_witnesses_are_those_of_the_errata():
+    first, third = WITNESSES["theorem-1-printed"], WITNESSES["theorem-3-printed"]
+    assert first.setup.box == Box((0,), (2,))
+    assert (third.constant, third.lipschitz) == (PARABOLA.constant, PARABOLA.lipschitz)
