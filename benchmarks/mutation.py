@@ -60,7 +60,9 @@ TESTS = {
         ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts"
     ),
     "allowance": "allowances verdicts",
-    **dict.fromkeys(["checker", "rules", "verdicts"], "checkers_fire verdicts stretches"),
+    **dict.fromkeys(
+        ["checker", "rules", "stopping", "verdicts"], "checkers_fire verdicts stretches stopping"
+    ),
     "stretch": "stretches allowances checkers_fire verdicts arguments",
     "inequality": "verdicts checkers_fire arguments",
 }

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from .invariants.model import ETA_SHARE
+from .invariants.smooth import typical_value_error
 from .reference.arguments import read_count, read_parameters
 from .spec import constants
 from .spec.arithmetic import EPSILON, Number, root_bounds, show_number, to_float, to_number
@@ -69,7 +72,7 @@ def worst_case(
 def certified_criticality(
     setup: Setup[Any],
     x: Any,
-    value: Number,
+    value: float,
     Delta: Number,
     lipschitz: Number,
     gradient_bound: Number,
@@ -87,9 +90,12 @@ def certified_criticality(
         if step == 0:
             return math.inf
         ulp, nu = Fraction(EPSILON), step / p.theta
-        error = (n + 4) * ulp * abs(Fraction(value))
-        if value_error is not None:
-            error = _size(value_error, "value_error")
+        if value_error is None:
+            slopes, sizes = np.full(len(x), float(gradient_bound)), np.maximum(np.abs(x), 1.0)
+            value_error = float(typical_value_error(abs(value), slopes, float(lipschitz), sizes))
+        if value_error == math.inf:
+            return math.inf
+        error = _size(value_error, "value_error")
         reach = max(
             abs(Fraction(x[i])) / size for i, size in zip(setup.box.free, scales, strict=True)
         )

@@ -40,7 +40,7 @@ class Result:
         """The bound on χ(x) that Theorem 2 certifies; infinite if no iteration has failed at x.
 
         `lipschitz` is L, or the largest L_i, and `gradient_bound` bounds ‖∇f(x)‖. A float run adds
-        what rounding may hide, given the absolute error of f (by default n + 4 ulps of f(x)).
+        what rounding may hide, given the absolute error of f (by default, a typical formula's).
         """
         if self._failed_step is None:
             return math.inf

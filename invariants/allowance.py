@@ -30,11 +30,13 @@ class Allowance:
         """The relative error of a product of constants, steps and n-term sums.
 
         A side takes fewer than 32 operations besides those sums. The solver's α/δ − α loses a
-        factor 1/(1 − δ). A logged Δ has its own error, and is at most squared.
+        factor 1/(1 − δ), and η and c₁ may have underflowed. A logged Δ has its own error, and is at
+        most squared.
         """
         if self._model.exact:
             return np.zeros(len(self._run.f))
         arithmetic = EPSILON * (32 + 2 * self._model.n + 4 / (1 - self._p.delta))
+        arithmetic += UNDERFLOW / np.minimum(self._model.eta, self._model.c1)
         Delta = self._run.stretch.Delta
         printing = np.where(Delta.doubt > 0, Delta.doubt / Delta.values, 0.0)
         return arithmetic + 3 * (printing[:-1] + printing[1:])

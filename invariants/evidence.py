@@ -215,7 +215,8 @@ class Evidence:
         size = np.abs(self.sweep_slope)
         if self.model.exact:
             return size
-        return (size - self.allowance.gradient) * (1 - self.allowance.rounding[:, None])
+        sure = np.maximum(size - self.allowance.gradient, 0.0)
+        return sure * (1 - self.allowance.rounding[:, None])
 
     @cached_property
     def displacements(self) -> Displacements:

@@ -6,6 +6,7 @@ from . import complexity, descent, identification, smoothness, stationarity, ste
 from .evidence import Evidence
 from .inequality import Checks
 from .rules import RuleChecker
+from .stopping import StopChecker
 
 # These read the records of a trace one by one.
 RULES: dict[str, Callable[..., object]] = {
@@ -18,8 +19,10 @@ RULES: dict[str, Callable[..., object]] = {
     "rule-L4": RuleChecker.search,
     "rule-L5": RuleChecker.search,
     "rule-F2": RuleChecker.search,
-    "rule-S1": RuleChecker.end,
+    "rule-S1": StopChecker.end,
     "rule-S2": RuleChecker.end,
+    "rule-S3": StopChecker.end,
+    "rule-S4": StopChecker.end,
 }
 
 # These read a stretch of iterations, from a trace or a log.

@@ -1,7 +1,8 @@
 """Obedience to the rules of spec/method.md, judged one line search at a time.
 
 The checker restates each rule and follows the run's own state, so one fault is reported once
-instead of derailing all that follows. The step updates, A4 and A5, are in steps.py.
+instead of derailing all that follows. The step updates, A4 and A5, are in steps.py, and
+the status at the end is in stopping.py.
 """
 
 import math
@@ -12,6 +13,7 @@ from typing import Any
 from ..spec.arithmetic import EPSILON, is_finite
 from ..spec.records import End, Evaluation, Iteration, Search, Start, Status
 from ..spec.setup import Setup
+from .stopping import StopChecker
 
 # (claim, iteration, coordinate, statement, found, expected)
 Complain = Callable[[str, int, int | None, str, Any, Any], None]
@@ -28,7 +30,7 @@ class RuleChecker:
         self._x, self._value = list(setup.x0), math.nan
         self._k = self._searched = 0
         self._moved = False
-        self._should_stop = not setup.box.free
+        self._stop = StopChecker(setup, self._agree)
         self._trials: list[Evaluation[Any]] = []
         self._set_steps(setup.first_tentative)
 
@@ -70,32 +72,36 @@ class RuleChecker:
         self._searched, self._moved = i + 1, self._moved or record.alpha > 0
 
     def iteration(self, record: Iteration[Any]) -> None:
-        """A2, the flag of A4, and S1."""
+        """A2, and the flag of A4."""
         self._equal("rule-A2", None, "the searches made = n", self._searched, len(self._x))
         self._equal("rule-A2", None, "the trials outside a search = 0", len(self._trials), 0)
         self._equal("rule-A2", None, "the iteration's number = the next", record.k, self._k)
         if record.successful != self._moved:
             statement = "reported successful (1 if so) = some α > 0"
             self._equal("rule-A4", None, statement, int(record.successful), int(self._moved))
-        self._not_past_convergence()
-        self._should_stop = not self._moved and max(record.tentative) <= self._setup.xtol
+        self._stop.went_on(self._value)
+        self._stop.iteration(record.tentative, moved=self._moved)
         self._set_steps(record.tentative)
         self._k, self._searched, self._moved, self._trials = self._k + 1, 0, False, []
 
     def end(self, record: End[Any]) -> None:
-        """S1 and S2. A budget may have cut the last search short."""
-        if record.status is Status.UNFINISHED:
-            return  # an interrupt can fall between any two statements of the solver
+        """S2. A budget may have cut the last search short."""
         if self._searched or self._trials:
-            self._not_past_convergence()
+            self._stop.went_on(self._value)
+        longest_step = max(*self._steps, *(t.step / self._p.delta for t in self._trials), 0)
+        self._stop.end(record, longest_step)
+        if record.status is Status.UNFINISHED:
+            # An interrupt can fall between any two statements, so less is known of the last search.
+            for i, x_i in enumerate(record.x):
+                seen = self._x[i], *(trial.position for trial in self._trials if trial.i == i)
+                nearest = x_i if x_i in seen else self._x[i]
+                self._equal("rule-S2", i, "the final x_i = one that was evaluated", x_i, nearest)
+            return
         if self._trials:
             i = self._trials[0].i
             self._equal("rule-A2", i, "the coordinate tried = the next in order", i, self._searched)
             if last := self._follow(i, max(self._steps[i], self._floor), None):
                 self._x[i], self._value = last.position, last.value
-        if record.status in (Status.CONVERGED, Status.STALLED):
-            statement = "the last iteration failed and left Δ ≤ xtol (1 if so) = 1"
-            self._equal("rule-S1", None, statement, int(self._should_stop), 1)
         for i, pair in enumerate(zip(record.x, self._x, strict=True)):
             self._equal("rule-S2", i, "the final x_i = the last accepted", *pair)
         self._equal("rule-S2", None, "the final f = the last accepted", record.value, self._value)
@@ -117,6 +123,10 @@ class RuleChecker:
                     return _claimed(result, [trial, *trials, last])
                 assert trial is not None
                 self._check_position(trial, y, bound, room)
+                if last is None:
+                    self._stop.trial(trial, y, self._value)
+                else:
+                    self._stop.trial(trial, last.position, last.value)
                 if not self._is_taken(trial, last, result):
                     break
                 rule, last = "rule-L3", trial
@@ -178,10 +188,8 @@ class RuleChecker:
             self._complain(rule, self._k, trial.i, statement, old - trial.value, needed)
         return taken
 
-    def _not_past_convergence(self) -> None:
-        statement = "an earlier failure left Δ ≤ xtol (1 if so) = 0"
-        self._equal("rule-S1", None, statement, int(self._should_stop), 0)
-        self._should_stop = False
+    def _agree(self, rule: str, statement: str, found: bool, due: bool) -> None:
+        self._equal(rule, None, f"{statement} (1 if so) = what is due", int(found), int(due))
 
     def _set_steps(self, tentative: Any) -> None:
         self._steps, self._floor = tentative, self._p.c * max(tentative)

@@ -64,13 +64,23 @@ class Smooth(ABC):
         return slopes
 
 
-class UserGradient(Smooth):
-    """A user's gradient function and L, with a model of the rounding in a typical formula.
+def _roundings(size: int) -> float:
+    return 4 * (size + 3) * EPSILON
 
-    The model takes f to be a sum of about n terms, each no larger than its Taylor polynomial about
-    x₀ could be, with every coordinate taken as at least 1 in size: 1 − cos(x) loses a whole ulp of
-    1 however small x is.
+
+def typical_value_error(value: float, slopes: Numbers, lipschitz: float, reach: Numbers) -> Numbers:
+    """A model of the rounding in a formula that has this |f| and |∇f| somewhere within `reach`.
+
+    It takes f to be a sum of about n terms, each no larger than its Taylor polynomial could be.
+    Callers count each coordinate as at least 1: 1 − cos(x) loses an ulp of 1 however small x is.
     """
+    span = 2 * reach
+    curved = lipschitz * (span * span).sum(axis=-1) / 2
+    return _roundings(len(slopes)) * (value + span @ slopes + curved)
+
+
+class UserGradient(Smooth):
+    """A user's gradient function and L, with the rounding errors of a typical formula."""
 
     def __init__(
         self, gradient: Callable[[Any], Any], lipschitz: Fraction, x0: Numbers, f0: float
@@ -78,7 +88,6 @@ class UserGradient(Smooth):
         self._gradient, self._lipschitz, self._size = gradient, lipschitz, len(x0)
         self._floor = np.maximum(np.abs(x0).astype(float), 1.0)
         self._f0, self._g0 = abs(f0), np.abs(self.gradients(x0[None])[0]).astype(float)
-        self._roundings = 4 * (self._size + 3) * EPSILON
 
     @property
     def lipschitz(self) -> Fraction:
@@ -94,13 +103,12 @@ class UserGradient(Smooth):
         return working_array(rows) if exact else np.array(rows)
 
     def value_error(self, reach: Numbers) -> Numbers:
-        span = 2 * np.maximum(reach, self._floor)
-        curved = float(self._lipschitz) * (span * span).sum(axis=1) / 2
-        return self._roundings * (self._f0 + span @ self._g0 + curved)
+        reach = np.maximum(reach, self._floor)
+        return typical_value_error(self._f0, self._g0, float(self._lipschitz), reach)
 
     def gradient_error(self, reach: Numbers) -> Numbers:
         span = 2 * np.linalg.norm(np.maximum(reach, self._floor), axis=1, keepdims=True)
-        return self._roundings * (self._g0 + float(self._lipschitz) * span)
+        return _roundings(self._size) * (self._g0 + float(self._lipschitz) * span)
 
     def _checked(self, point: Numbers, exact: bool) -> list[Any]:
         point = np.array(list(map(plain, point)), object) if exact else point.copy()

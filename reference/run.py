@@ -17,7 +17,7 @@ from .arguments import read_value
 Point: TypeAlias = NDArray[Any]  # float64, or object for Fractions
 
 # The most that the trials in one direction have shown (rule S4), in rising order.
-_UNTRIED, _TOO_SHORT, _UNDEFINED, _INFORMATIVE = range(4)
+_UNTRIED, _TOO_SHORT, _UNDEFINED, _FLAT, _INFORMATIVE = range(5)
 
 _MESSAGES = {
     Status.CONVERGED: "converged: an unsuccessful iteration left every step at or below xtol",
@@ -50,6 +50,7 @@ class Run(Generic[N]):
         no_value: Any = math.nan
         self.state: State[N] = State(coordinates, no_value, setup.first_tentative)
         self._shown = {sign: [_UNTRIED] * len(setup.x0) for sign in (-1, +1)}
+        self._starts_short: bool = max(self.state.tentative) <= setup.xtol
         self._started = False
 
     def unscaled(self, x: Point) -> Point:
@@ -122,7 +123,10 @@ class Run(Generic[N]):
             if observe is not None:
                 observe(Evaluation(i, sign, step, position, value))
             if position != x[i] and -infinity < value < infinity:
-                shown[sign][i] = _INFORMATIVE
+                if self._starts_short and value == state.value:
+                    shown[sign][i] = max(shown[sign][i], _FLAT)
+                else:
+                    shown[sign][i] = _INFORMATIVE
             elif value == -infinity:  # S3
                 x[i], state.value = position, value
                 self.stop(Status.UNBOUNDED)
@@ -149,6 +153,8 @@ class Run(Generic[N]):
             shown = self._shown[-1][i], self._shown[+1][i]
             if _TOO_SHORT in shown:
                 return f"stalled: the steps were too small to change x[{i}]; raise initial_step"
+            if max(shown) == _FLAT:
+                return f"stalled: the steps along x[{i}] never changed fun; raise initial_step"
             if max(shown) == _UNDEFINED:
                 return f"stalled: fun was NaN or infinite at every trial along x[{i}]"
             if max(shown) == _UNTRIED:

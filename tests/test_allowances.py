@@ -48,6 +48,15 @@ def test_rounding_raises_no_false_alarm(fun, x0, bounds):
 
 
 @pytest.mark.parametrize(
+    "tiny", [{"delta": 1e-156}, {"gamma": 1e-300, "delta": 1e-9}, {"c": 1e-200}]
+)
+def test_constants_that_underflow_raise_no_false_alarm(tiny):
+    options = {"theta": 0.99, "initial_step": 1e20, "maxiter": 2, "check": True}
+    report = boxls.minimize(Quadratic([[0]]), [0.0], **options, **tiny).report
+    assert report["theorem-3"].undecided == 2
+
+
+@pytest.mark.parametrize(
     ("fun", "gradient", "lipschitz"),
     [
         (lambda x: 1 - math.cos(x[0]), np.sin, 1),
@@ -73,11 +82,11 @@ def as_log(stretch, coarseness=1):
     """The same iterations, as if each number had been printed with a doubt of its own."""
 
     def printed(column, size):
-        varied = 1 + np.arange(column.values.size).reshape(column.values.shape) % 3
+        varied = 1 + np.arange(column.values.size).reshape(column.values.shape) % 5
         return Column(column.values, coarseness * size * varied)
 
     columns = stretch.value, stretch.Delta, stretch.tentative, stretch.x
-    return stretch_of_rows(0, *map(printed, columns, (1e-3, 3e-4, 2e-4, 7e-4)))
+    return stretch_of_rows(0, *map(printed, columns, (1e-3, 3e-4, 4e-4, 7e-4)))
 
 
 def digest(values, where=True):
@@ -117,7 +126,7 @@ def coarse_arithmetic():
     """Pretend that floats have few bits, so that the smallest terms of an allowance show."""
     with pytest.MonkeyPatch.context() as patch:
         for name, module in list(sys.modules.items()):
-            for constant, size in (("EPSILON", 2.0**-13), ("UNDERFLOW", 2.0**-11)):
+            for constant, size in (("EPSILON", 2.0**-13), ("UNDERFLOW", 2.0**-19)):
                 if name.startswith("boxls.invariants.") and hasattr(module, constant):
                     patch.setattr(module, constant, size)
         yield

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 from dataclasses import replace
 from fractions import Fraction as F
 
@@ -15,7 +16,7 @@ from boxls.invariants import stationarity
 from boxls.invariants.registry import CHECKERS, RULES
 from boxls.reference import algorithm
 from boxls.spec.claims import CLAIMS
-from boxls.spec.records import End, Evaluation
+from boxls.spec.records import End, Evaluation, Search
 
 SLOPE = Quadratic([[0]], [1])
 GENTLE = Quadratic([[0]], [F(1, 1000)])
@@ -130,8 +131,13 @@ DOCTORED = [
     ("feasibility", 1, 6, {"position": -1}, (-1, 0)),
     ("feasibility", 1, 7, {"position": 5}, (5, 4.75)),
     ("feasibility", 2, 12, {"position": 5}, (5, 4.75)),
-    ("rule-S1", 4, 19, {"status": Status.CONVERGED}, (0, 1)),
-    ("rule-S1", 4, 19, {"status": Status.STALLED}, (0, 1)),
+    ("rule-S1", 4, 19, {"status": Status.CONVERGED}, (1, 0)),
+    ("rule-S1", 4, 19, {"status": Status.STALLED}, (1, 0)),
+    ("rule-S3", 4, 19, {"status": Status.UNBOUNDED}, (1, 0)),
+    ("rule-S3", 4, 19, {"value": -math.inf}, (0, 1)),
+    ("rule-S3", 3, 17, {"value": -math.inf}, (1, 0)),
+    ("rule-S4", 4, 19, {"status": Status.STALLED}, (1, 0)),
+    ("rule-S2", 4, 19, {"status": Status.UNFINISHED, "x": (99,)}, (99, 2.5)),
     ("rule-S2", 4, 19, {"x": (3,)}, (3, 2.5)),
     ("rule-S2", 4, 19, {"value": -1}, (-1, 0)),
     ("assumptions", 2, 10, {"value": 3}, (1.75, 1)),
@@ -144,7 +150,7 @@ def doctored(kind, index, changes):
     def convert(name, value):
         if isinstance(value, tuple):
             return tuple(map(kind, value))
-        plain = name in ("k", "successful", "status") or value == math.inf
+        plain = name in ("k", "successful", "status") or value in (math.inf, -math.inf)
         return value if plain else kind(value)
 
     trace = example_trace(kind)
@@ -229,19 +235,98 @@ def test_an_equal_value_is_never_a_decrease(kind):
 
 @ARITHMETICS
 def test_a_run_that_goes_on_past_convergence_is_caught(kind):
-    for maxfev, count in ((99, 1), (7, 1), (6, 0)):
+    for maxfev, count in ((99, 2), (7, 1), (6, 1)):
         trace = example_trace(kind, maxiter=3, maxfev=maxfev)
         trace.setup = replace(trace.setup, xtol=kind(1))
         assert boxls.check_trace(trace)["rule-S1"].violated == count
+
+
+@pytest.mark.parametrize(
+    ("fun", "x0", "options", "status"),
+    [
+        (PARABOLA, 0, {}, Status.CONVERGED),
+        (PARABOLA, 0, {"initial_step": 1e-9}, Status.CONVERGED),
+        (PARABOLA, 1e20, {"initial_step": 1e-9}, Status.STALLED),
+        (PARABOLA, 0, {"initial_step": 1e-17}, Status.STALLED),
+        (lambda x: 0 if x[0] >= 0 else math.nan, 0, {}, Status.CONVERGED),
+        (lambda x: -math.inf, 0, {"bounds": [(0, 0)]}, Status.UNBOUNDED),
+        (lambda x: -math.inf if x[0] else 0, 0, {}, Status.UNBOUNDED),
+    ],
+)
+def test_only_the_status_that_is_due_passes(fun, x0, options, status):
+    trace = boxls.minimize(fun, [x0], **options, trace=True).trace
+    for other in Status:
+        trace.records[-1] = replace(trace.records[-1], status=other)
+        passes = other in (status, Status.CALLBACK, Status.UNFINISHED)
+        assert (not boxls.check_trace(trace).violations) == passes, other
+
+
+@pytest.mark.parametrize(
+    ("x0", "options", "possible"),
+    [
+        (1e308, {"initial_step": 1e308}, True),
+        (-1e308, {"initial_step": 7e307}, False),
+        (1e308, {"initial_step": 1e8, "x_scale": 2.0**997}, True),
+        (sys.float_info.max, {"initial_step": 1}, False),
+    ],
+)
+def test_unbounded_needs_a_trial_that_could_overflow(x0, options, possible):
+    trace = boxls.minimize(lambda x: 0, [x0], **options, maxiter=0, trace=True).trace
+    trace.records[-1] = replace(trace.records[-1], status=Status.UNBOUNDED)
+    assert (not boxls.check_trace(trace).violations) == possible
+
+
+def test_an_expansion_may_overflow():
+    options = {"delta": 1e-300, "initial_step": 1e10, "gamma": 1e-20, "check": True}
+    assert boxls.minimize(SLOPE, [0.0], **options).status is Status.UNBOUNDED
 
 
 @ARITHMETICS
 def test_a_trial_too_many_is_charged_to_the_phase_that_made_it(kind):
     for index, claim in ((4, "rule-L3"), (8, "rule-L1")):
         trace = example_trace(kind)
-        trace.records.insert(index, Evaluation(0, 1, kind(0.5), kind(0.5), kind(4)))
+        extra = [(0, 1, kind(0.5), kind(0.5), kind(4)), (0, -1, kind(1), kind(1), kind(4))]
+        trace.records[index:index] = [Evaluation(*fields) for fields in extra]
         [found] = boxls.check_trace(trace, claims=RULES).violations
         assert (found.claim, found.coordinate, found.left, found.right) == (claim, 0, 0.5, 0)
+
+
+def test_a_trial_past_the_bound_is_expected_on_it_and_one_on_the_bound_is_feasible():
+    """y − ν is just below 0.1 here, though ν is less than the room."""
+    nu = math.nextafter(0.7 - 0.1, 0)
+    trace = boxls.minimize(SLOPE, [0.7], [(0.1, 0.7)], initial_step=nu, maxiter=1, trace=True).trace
+    report = boxls.check_trace(trace)
+    assert report["rule-F2"].verdict is report["feasibility"].verdict is Verdict.HOLDS
+    trace = example_trace(float, maxfev=2)
+    trace.setup = replace(trace.setup, initial_step=(4.75 - 2**-50,))
+    trace.records[1] = Evaluation(0, 1, 4.75 + 2**-50, 4.75, 99.0)
+    assert boxls.check_trace(trace)["rule-F2"].held == 1
+
+
+def test_a_fault_in_the_order_of_trials_is_reported_once():
+    for index, changes, claim in ((1, {"step": 0.5}, "rule-L1"), (3, {"step": 3}, "rule-L3")):
+        report = boxls.check_trace(doctored(float, index, changes), claims=RULES)
+        assert {key: tally.violated for key, tally in report.items() if tally.violated} == {
+            claim: 1
+        }
+
+
+def test_an_expansion_that_rounds_to_its_own_step_is_not_taken():
+    trace = example_trace(float, maxiter=1, maxfev=2)
+    first, end = trace.records[1:]
+    trace.setup = replace(trace.setup, parameters=replace(trace.setup.parameters, delta=1 - 2**-53))
+    trace.records[2:] = [first, Search(0, 1.0, 1, 1.0, 1.0, 2.25), end]
+    report = boxls.check_trace(trace)
+    assert (report.violations, report["rule-L3"].undecided, report["rule-L4"].held) == ([], 1, 1)
+
+
+def test_the_edge_of_the_rounding_allowance_is_inside_it():
+    for claim, index, changes in (
+        ("rule-A3", 12, {"nu": 1 + 4 * 2**-52}),
+        ("rule-L2", 15, {"value": 4 * 2**-54}),
+    ):
+        tally = boxls.check_trace(doctored(float, index, changes))[claim]
+        assert (tally.violated, tally.undecided) == (0, 1)
 
 
 def test_searches_out_of_order_leave_the_claims_about_searches_not_applicable():

@@ -73,3 +73,12 @@ def test_the_certificate_allows_for_what_rounding_hides(x_scale):
     result = boxls.minimize(fun, [1.0], xtol=1e-12, x_scale=x_scale)
     slope = abs(2 * result.x[0] - 0.6)
     assert 1e-6 < slope <= result.criticality_bound(lipschitz=2, gradient_bound=1)
+
+
+@pytest.mark.parametrize("centre", [3, 30, 1000, 10**6])
+def test_the_certificate_allows_for_terms_that_cancel(centre):
+    fun = boxls.Quadratic([[2]], [-2 * centre], centre**2)
+    for x0 in (0.1, -7.3, 1.7 * centre):
+        result = boxls.minimize(fun, [x0])
+        slope = abs(2 * F(result.x[0]) - 2 * centre)
+        assert slope <= result.criticality_bound(lipschitz=2, gradient_bound=slope)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import make_dataclass
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -115,6 +116,17 @@ def test_a_journal_of_another_run_is_refused_and_left_untouched(journal, changes
     with pytest.raises(ValueError, match=f"line 1: it belongs to a run with another {named}"):
         minimize(pytest.fail, **PROBLEM | {"args": (1.0,)} | changes, journal=journal)
     assert journal.read_bytes() == before
+
+
+def test_data_in_args_is_told_apart_and_anything_else_gets_a_warning(journal):
+    Settings = make_dataclass("Settings", ["shift", "tags"])
+    minimize(lambda x, _: 0, [0.0], args=Settings(1.0, {"a"}), journal=journal, maxfev=2)
+    for other in (Settings(4.0, {"a"}), Settings(1.0, {"b"})):
+        with pytest.raises(ValueError, match="another objective"):
+            minimize(pytest.fail, [0.0], args=other, journal=journal)
+    journal.unlink()
+    with pytest.warns(UserWarning, match="cannot tell if the object in args has changed"):
+        minimize(lambda x, _: 0, [0.0], args=object(), journal=journal, maxfev=2)
 
 
 def test_another_quadratic_is_another_problem(journal):

@@ -52,7 +52,7 @@ def test_minus_infinity_stops_the_run_there(edge, kind):
 @pytest.mark.parametrize("options", [{"initial_step": 1e308}, {"x_scale": 1e308}])
 def test_a_trial_that_overflows_is_not_evaluated(options, sign):
     spy = Spy(lambda x: 0.0)
-    result = minimize(spy, [sign * 1.5e308], **options)
+    result = minimize(spy, [sign * 1.5e308], **options, check=True)
     assert (result.status, result.x[0]) == (Status.UNBOUNDED, sign * 1.5e308)
     assert "overflow" in result.message
     assert all(math.isfinite(x) for [x] in spy.points)
@@ -71,13 +71,15 @@ def test_the_largest_float_is_still_a_point():
         (lambda x: (x[0] - 5) ** 2, [1.0], {"initial_step": 1e-16}, "too small to change x[0]"),
         (lambda x: (x[0] + 5) ** 2, [-1.0], {"initial_step": 1e-16}, "too small to change x[0]"),
         (lambda x: x[0] ** 2 - x[1] / 1e20, [1, 1e20], {"initial_step": 1}, "change x[1]"),
+        (lambda x: (x[0] - 5) ** 2, [0.0], {"initial_step": 1e-17}, "x[0] never changed fun"),
+        (lambda x: 1e12 + x[0], [0.0], {"initial_step": 1e-8}, "x[0] never changed fun"),
         (lambda x: 0 if x[0] == 1 else math.nan, [1.0], {}, "NaN or infinite"),
         (lambda x: 0 if x[0] == 1 else math.inf, [1.0], {}, "NaN or infinite"),
         (lambda x: x[1], [0, 5e-10], {"bounds": [(0, 1), (0, 1e-9)]}, "bounds of x[1]"),
     ],
 )
 def test_a_run_that_proved_nothing_is_no_success(fun, x0, options, cause):
-    result = minimize(fun, x0, **options)
+    result = minimize(fun, x0, **options, check=True)
     assert (result.success, result.status) == (False, Status.STALLED)
     assert cause in result.message
 

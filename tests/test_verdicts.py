@@ -16,6 +16,7 @@ from boxls.invariants import checker
 from boxls.invariants.inequality import Breach, Inequality, judge
 from boxls.invariants.model import Model
 from boxls.invariants.rationals import working_type
+from boxls.invariants.stationarity import proposition_1
 from boxls.invariants.verdicts import Report, Tally, Violation
 from boxls.spec.box import Box
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND
@@ -271,7 +272,7 @@ def test_the_number_of_checks_of_each_rule():
     report = check_trace(example_trace(float), PARABOLA)
     counts = {claim.removeprefix("rule-"): tally.held for claim, tally in report.items()}
     expected = {"feasibility": 15, "A1": 1, "A2": 16, "A3": 4, "A4": 2, "A5": 2, "L1": 7, "L2": 7}
-    expected |= {"L3": 3, "L4": 3, "L5": 4, "F2": 10, "S1": 4, "S2": 2}
+    expected |= {"L3": 3, "L4": 3, "L5": 4, "F2": 10, "S1": 5, "S2": 2, "S3": 5, "S4": 0}
     assert {claim: counts[claim] for claim in expected} == expected
 
 
@@ -301,6 +302,7 @@ def test_roots_are_bounded_on_the_side_that_favours_the_claim():
     trace = boxls.minimize(fun, [F(0)] * 3, maxiter=1, trace=True).trace
     run = evidence_of(trace, fun)
     assert run.chi[0] ** 2 < 3 < min(run.gradient_norm[0], run.model.root_n) ** 2
+    assert next(proposition_1(run)).right[0] ** 2 > 3
     assert run.model.root_earlier[2] ** 2 > 2
     assert type(run.model.p.gamma) is type(run.Delta[0]) is working_type()
     free, cube = Box((-math.inf,) * 3, (math.inf,) * 3), Box((-1,) * 3, (1,) * 3)

@@ -49,11 +49,14 @@ def summed_squares() -> list[Formula]:
     return [v.sum_chi <= v.c_2**2 * v.sum_Delta, v.sum_travel <= v.n * v.sum_Delta]
 
 
-@obligation(summed_squares.now, proposition_4, travel, by.roots, proves="theorem-4")
+@obligation(
+    summed_squares.now, proposition_4, travel, steps_below_next_delta, by.roots, proves="theorem-4"
+)
 def theorem_4() -> list[Formula]:
-    """c₁Σχ² ≤ c₂²(Φ₀ − f_min), and ‖x_{k+1} − x_k‖² ≤ nΔ′², which is summable too."""
+    """c₁Σχ² ≤ c₂²(Φ₀ − f_min), and α ≤ Δ′, so ‖x_{k+1} − x_k‖² ≤ nΔ′² is summable too."""
     return [
         v.c_1 * v.sum_chi <= v.c_2**2 * _gap(),
+        v.alpha <= v.Delta_next,
         v.travel_squared <= v.n * v.Delta_next**2,
         v.c_1 * v.sum_travel <= v.n * _gap(),
     ]
