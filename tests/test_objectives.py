@@ -7,10 +7,11 @@ from fractions import Fraction as F
 import mpmath
 import numpy as np
 import pytest
+from small_runs import Spy
 
 from boxls import Quadratic
 from boxls.invariants.families import LogSumExp, RippledQuadratic
-from boxls.invariants.smooth import Smooth
+from boxls.invariants.smooth import Smooth, UserGradient
 from boxls.spec.box import Box
 
 
@@ -168,6 +169,14 @@ def test_the_lipschitz_constants_and_the_sweep(f):
         expected = f.gradients(np.hstack([y[:, :i], x[:, i:]]))[:, i]
         assert f.sweep_slopes(x, y)[:, i] == pytest.approx(expected)
         assert Smooth.sweep_slopes(f, x, y)[:, i] == pytest.approx(expected)
+
+
+def test_a_sweep_asks_for_each_new_point_once_and_never_for_the_last():
+    spy = Spy(lambda x: x)
+    user = UserGradient(spy, F(1), np.zeros(3), 0.0)
+    user.sweep_slopes(np.zeros((1, 3)), np.array([[1.0, 2, 3]]))
+    user.sweep_slopes(np.zeros((1, 3)), np.array([[0.0, 0, 3]]))
+    assert spy.points[1:] == [[0, 0, 0], [1, 0, 0], [1, 2, 0], [0, 0, 0]]
 
 
 def test_the_constants_of_the_families():

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from small_runs import PAPER
+from small_runs import PAPER, stretch_of
 
-from boxls import Known, Quadratic
+from boxls import Known, Quadratic, minimize
 from boxls.invariants.checker import StretchChecker
 from boxls.invariants.model import Model
 from boxls.invariants.stretch import Column, stretch_of_rows
@@ -57,6 +57,33 @@ STILL, LEVEL = column([5, 5], 0.5), column([4, 4])
 def test_whether_an_iteration_of_a_log_succeeded(f, Delta, more, successful):
     stretch = stretch_of_rows(0, f, Delta, **{"tentative": None, "x": None} | more)
     assert stretch.successful.tolist() == [successful]
+
+
+def test_each_iteration_is_read_from_its_own_two_rows():
+    rng = np.random.default_rng(0)
+
+    def random_column(choices, *shape):
+        return Column(rng.choice(choices, shape), rng.choice([0, 0, 0, 0.1, 1], shape))
+
+    f, Delta = random_column([5.0] * 9 + [4.9], 400), random_column([4.0, 4, 2, 0.5], 400)
+    x = random_column([0.0], 400, 1)
+    whole = stretch_of_rows(0, f, Delta, None, x, c=0.5).successful
+    for k, successful in enumerate(whole):
+        rows = [Column(c.values[k : k + 2], c.doubt[k : k + 2]) for c in (f, Delta, x)]
+        assert stretch_of_rows(k, *rows[:2], None, rows[2], c=0.5).successful[0] == successful
+
+
+def test_a_noisy_gain_on_the_spot_is_a_success():
+    values = iter([3.0, 2.0, 2.0])
+    options = {"initial_step": 1e-30, "maxiter": 1, "xtol": 0, "trace": True, "check": True}
+    trace = minimize(lambda x: next(values), [1.0], **options).trace
+    assert stretch_of(trace).successful.tolist() == [True]
+
+
+def test_a_step_is_doubted_by_its_own_row():
+    steps = column([[4], [2], [1.5]], [[0.5], [0.1], [0.1]])
+    report = check(column([9, 9, 9]), column([4, 2, 1.5]), tentative=steps)
+    assert report["rule-A5"].violation.iteration == 1
 
 
 def check(f, Delta, x=None, tentative=None, fun=None, first=0):
