@@ -60,10 +60,9 @@ TESTS = {
         ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts"
     ),
     "allowance": "allowances verdicts",
-    **dict.fromkeys(
-        ["checker", "rules", "stopping", "verdicts"], "checkers_fire verdicts stretches stopping"
-    ),
+    **dict.fromkeys(["checker", "rules", "stopping"], "checkers_fire verdicts stretches stopping"),
     "stretch": "stretches allowances checkers_fire verdicts arguments",
+    "verdicts": "verdicts checkers_fire arguments",
     "inequality": "verdicts checkers_fire arguments",
 }
 

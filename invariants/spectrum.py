@@ -7,8 +7,6 @@ import numpy as np
 
 from ..spec.arithmetic import EPSILON, Numbers
 
-_TINY = 2.0**-1022  # an entry below this may have lost all its digits in conversion
-
 
 def spectrum_bounds(matrix: Numbers) -> tuple[Fraction, Fraction]:
     """(μ, L): no eigenvalue exceeds L in size, and none is below μ if μ > 0.
@@ -28,7 +26,7 @@ def spectrum_bounds(matrix: Numbers) -> tuple[Fraction, Fraction]:
     skew = 2 * np.linalg.norm(vectors.T @ vectors - np.eye(size)) + slack
     residual = 2 * np.linalg.norm(unit - (vectors * eigenvalues) @ vectors.T)
     residual += slack * (largest + 1)
-    unit_size, lost = Fraction(2) ** exponent, size * Fraction(_TINY)
-    upper = Fraction(float((1 + skew) * largest + residual)) * unit_size + lost * (exponent < -900)
-    lower = Fraction(float((1 - skew) * eigenvalues[0] - residual)) * unit_size
-    return max(Fraction(0), lower - lost * (exponent < -900)), upper
+    residual += size * math.ldexp(math.ulp(0.0), -exponent)  # entries that rounded as subnormals
+    lower, upper = (1 - skew) * eigenvalues[0] - residual, (1 + skew) * largest + residual
+    unit_size = Fraction(2) ** exponent
+    return Fraction(max(float(lower), 0.0)) * unit_size, Fraction(float(upper)) * unit_size

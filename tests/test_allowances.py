@@ -176,6 +176,15 @@ def test_the_spectrum_is_widened_by_the_derived_slack():
     assert (2 - lower) / slack == pytest.approx(2 + 14, rel=0.01)
 
 
+def test_the_spectrum_allows_for_a_poor_eigensolver_and_for_subnormals(monkeypatch):
+    tiny = F(math.ulp(0.0))
+    assert spectrum_bounds(np.eye(2) * float(8 * tiny))[1] / tiny == pytest.approx(8 + 2)
+    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: (np.array([0.5]), np.array([[1.125]])))
+    skew, residual = 2 * (1.125**2 - 1), 2 * (0.5 * 1.125**2 - 0.5)
+    expected = 0, (1 + skew) * 0.5 + residual
+    assert spectrum_bounds(np.array([[0.5]])) == pytest.approx(expected)
+
+
 if __name__ == "__main__":
     rows = (f"{json.dumps(key)}: {json.dumps(row)}" for key, row in allowances().items())
     PINNED.write_text("{\n" + ",\n".join(rows) + "\n}\n")

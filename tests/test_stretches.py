@@ -151,3 +151,9 @@ def test_the_feasibility_of_logged_points(x, verdict, iteration):
 def test_a_logged_change_of_the_active_set(x, verdict):
     report = check(column([9, 5]), column([0.25, 0.25]), x, fun=Quadratic([[0]], [1000]))
     assert report["corollary-1"].verdict == verdict
+
+
+def test_a_logged_point_is_on_a_bound_by_the_digits_of_its_own_row():
+    x = column([[0.5], [0.5], [2]], [[1], [0], [0]])
+    report = check(column([9, 9, 5]), column([1, 0.5, 2]), x, fun=Quadratic([[0]], [1000]))
+    assert report["proposition-8"].checks == 0

@@ -360,6 +360,16 @@ def test_the_corrected_threshold_waits_for_a_step_that_fits():
     assert (report["theorem-8-identification"].held, report.identified_at) == (2, 3)
 
 
+def test_the_corrected_threshold_takes_each_iterations_own_distance():
+    def short_of_the_bound(x):
+        return -100 * x[0] if x[0] < 3 else math.inf
+
+    options = PAPER | {"initial_step": 2, "maxiter": 2, "trace": True}
+    trace = boxls.minimize(short_of_the_bound, [F(3, 4)], [(0, 3)], **options).trace
+    report = check_trace(trace, boxls.Quadratic([[0]], [-100]), known=Known(solution=[3]))
+    assert report["theorem-8-identification"].checks == 1  # then ν = 2 exceeds r = 1/4
+
+
 def test_an_active_set_is_settled_only_by_more_than_its_margins():
     """At x = 0 the slope is 1, and the margin is L₁Δ/2 with Δ = 2, 1, 1/2."""
     options = PAPER | {"initial_step": 4, "maxiter": 3, "check": True}
