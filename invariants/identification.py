@@ -18,7 +18,6 @@ def _downhill(run: Evidence, room: Numbers) -> Numbers:
 def theorem_8_landing(run: Evidence) -> Checks:
     """If ν ≤ r ≤ |g|/(L_i + γ), the step ends exactly on the bound downhill."""
     slope, nu, distance = run.firm_sweep_slope, run.searches.nu, _downhill(run, run.room)
-    distance = np.where(distance < np.inf, distance, 0)  # no ν fits 0, and L_i·∞ may be NaN
     margin = slope - constants.landing_slope(run.p, run.model.L_i) * distance
     yield _lands(run, _downhill(run, run.room_next), margin, (nu <= distance) & (margin >= 0))
 

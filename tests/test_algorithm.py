@@ -120,6 +120,11 @@ def test_the_decrease_test(old, new, step, passes):
     assert decreases_enough(old, new, step, 2.0) is passes
 
 
+def test_a_step_that_has_underflowed_to_zero_just_fails():
+    result = boxls.minimize(lambda x: 0.0, [0, 0], initial_step=[5e-324, 2e-323], c=0.01, xtol=0)
+    assert (result.nit, result.x.tolist()) == (3, [0, 0])
+
+
 def test_the_step_updates():
     p = Parameters(1.0, 0.5, 0.25, 0.5)
     assert first_steps([8.0, 1.0, 6.0], p) == [8.0, 4.0, 6.0]

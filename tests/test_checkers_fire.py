@@ -303,6 +303,12 @@ def test_a_trial_past_the_bound_is_expected_on_it_and_one_on_the_bound_is_feasib
     assert boxls.check_trace(trace)["rule-F2"].held == 1
 
 
+def test_a_short_step_may_round_onto_the_bound():
+    options = {"initial_step": 0.75, "maxiter": 1, "check": True}
+    result = boxls.minimize(SLOPE, [2.0**52 + 1], [(2.0**52, None)], **options)
+    assert result.report["rule-F2"].verdict is Verdict.HOLDS
+
+
 def test_a_fault_in_the_order_of_trials_is_reported_once():
     for index, changes, claim in ((1, {"step": 0.5}, "rule-L1"), (3, {"step": 3}, "rule-L3")):
         report = boxls.check_trace(doctored(float, index, changes), claims=RULES)
