@@ -57,7 +57,7 @@ TESTS = {
     **dict.fromkeys(["constants", "definitions"], "definitions allowances inequalities arguments"),
     **dict.fromkeys(["claims", "known", "witnesses"], "verdicts arguments"),
     **dict.fromkeys(
-        ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts"
+        ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts guarantees"
     ),
     "allowance": "allowances verdicts",
     **dict.fromkeys(["checker", "rules", "stopping"], "checkers_fire verdicts stretches stopping"),

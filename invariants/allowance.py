@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _lengths(vectors: Numbers) -> Numbers:
-    return np.sqrt((vectors * vectors).sum(axis=-1))
+    return np.sqrt((vectors * vectors).sum(axis=1))
 
 
 class Allowance:

@@ -83,7 +83,7 @@ def theorem_8_identification(run: Evidence) -> Checks:
     uphill_slope = zeta - constants.ascent_slope(model.L_i) * nu
     where = (zeta > 0) & ((distance[:-1] == 0) | (nu <= distance[:-1]))
     where &= _near(squared, landing_rate, zeta) & _near(squared, model.L, uphill_slope)
-    yield _reaches_solution(run, distance[1:], where, zeta)
+    yield _lands(run, distance[1:], landing_margin(run), where)
 
 
 def theorem_8_printed(run: Evidence) -> Checks:
@@ -97,11 +97,7 @@ def theorem_8_printed(run: Evidence) -> Checks:
     short = zeta - constants.ascent_slope(model.L_max) * run.Delta[:, None]
     near &= _near(squared, model.L, short)  # (41b)
     distance = np.abs(run.points.values[1:] - model.solution)
-    yield _reaches_solution(run, distance, near.all(axis=1, keepdims=True) & strict, slope)
-
-
-def _reaches_solution(run: Evidence, distance: Numbers, where: Mask, zeta: Numbers) -> Inequality:
-    return _lands(run, distance, zeta if run.model.exact else landing_margin(run), where)
+    yield _lands(run, distance, landing_margin(run), near.all(axis=1, keepdims=True) & strict)
 
 
 def landing_margin(run: Evidence) -> Numbers:

@@ -88,7 +88,7 @@ class RuleChecker:
         """S2. A budget may have cut the last search short."""
         if self._searched or self._trials:
             self._stop.went_on(self._value)
-        longest_step = max(*self._steps, *(t.step / self._p.delta for t in self._trials), 0)
+        longest_step = max([*self._steps, *(t.step / self._p.delta for t in self._trials)])
         self._stop.end(record, longest_step)
         if record.status is Status.UNFINISHED:
             # An interrupt can fall between any two statements, so less is known of the last search.
@@ -146,7 +146,8 @@ class RuleChecker:
     ) -> bool:
         """L1 or L3: the trial is the one that the rule calls for next."""
         if trial is not None and trial.i != i:
-            return self._equal("rule-A2", i, "the coordinate tried = the one searched", trial.i, i)
+            self._equal("rule-A2", i, "the coordinate tried = the one searched", trial.i, i)
+            return False
         found = 0 if trial is None else trial.sign * trial.step
         statement = "the signed step of the next trial (0 if none) = the one due"
         return self._close(rule, i, statement, found, sign * step)
@@ -194,12 +195,11 @@ class RuleChecker:
     def _set_steps(self, tentative: Any) -> None:
         self._steps, self._floor = tentative, self._p.c * max(tentative)
 
-    def _equal(self, rule: str, i: int | None, statement: str, found: Any, expected: Any) -> bool:
+    def _equal(self, rule: str, i: int | None, statement: str, found: Any, expected: Any) -> None:
         if found == expected:
             self.held[rule] += 1
-            return True
-        self._complain(rule, self._k, i, statement, found, expected)
-        return False
+        else:
+            self._complain(rule, self._k, i, statement, found, expected)
 
     def _close(
         self, rule: str, i: int, statement: str, found: Any, expected: Any, size: Any = 0

@@ -13,6 +13,8 @@ from small_runs import PAPER, PARABOLA, example_trace
 import boxls
 from boxls import Known, Quadratic, Status, Verdict
 from boxls.invariants import stationarity
+from boxls.invariants.checker import TraceChecker, check_records
+from boxls.invariants.model import Model
 from boxls.invariants.registry import CHECKERS, RULES
 from boxls.reference import algorithm
 from boxls.spec.claims import CLAIMS
@@ -220,16 +222,23 @@ def test_live_checking_stops_at_the_first_violation(monkeypatch):
         solve_wrongly(monkeypatch, "shrinks after a success", F, check=["lemma-1", "rule-A4"])
 
 
+def test_live_checking_raises_once():
+    trace = doctored(float, 19, {"x": (3,), "value": -1})
+    checker = TraceChecker(Model(trace.setup), live=True)
+    with pytest.raises(boxls.ClaimViolated):
+        check_records(checker, trace.records)
+    checker.observe(trace.records[-1])
+    assert checker.finish()["rule-S2"].violated == 3
+
+
 @ARITHMETICS
-def test_an_equal_value_is_never_a_decrease(kind):
-    """Not even where γs² underflows to 0."""
-    options = {"initial_step": kind(1e-200), "maxiter": 1, "trace": True, "check": True}
+@pytest.mark.parametrize("step", [1e-200, 1e-10])
+def test_an_equal_value_is_never_a_decrease(kind, step):
+    """Not even where γs² is below an ulp of f, or underflows to 0."""
+    options = {"initial_step": kind(step), "maxiter": 1, "trace": True, "check": True}
     trace = boxls.minimize(lambda x: 1, [kind(0)], [(0, 1)], **options).trace
     trial, search = trace.records[1:3]
     trace.records[2] = replace(search, sign=1, alpha=trial.step, position=trial.position)
-    trace.setup = replace(
-        trace.setup, parameters=replace(trace.setup.parameters, gamma=kind(1e300))
-    )
     assert boxls.check_trace(trace)["rule-L2"].violated == 1
 
 
@@ -301,6 +310,15 @@ def test_a_trial_past_the_bound_is_expected_on_it_and_one_on_the_bound_is_feasib
     trace.setup = replace(trace.setup, initial_step=(4.75 - 2**-50,))
     trace.records[1] = Evaluation(0, 1, 4.75 + 2**-50, 4.75, 99.0)
     assert boxls.check_trace(trace)["rule-F2"].held == 1
+
+
+def test_a_trial_along_another_coordinate_breaks_the_order_and_nothing_else():
+    trace = boxls.minimize(Quadratic(np.eye(2)), [0.0, 0.0], maxfev=3, trace=True).trace
+    del trace.records[3]  # the search, so that both trials belong to one that was cut short
+    trace.records[2].i = 1
+    report = boxls.check_trace(trace)
+    assert [(found.claim, found.coordinate) for found in report.violations] == [("rule-A2", 0)]
+    assert (report["rule-A2"].violated, report["rule-F2"].checks) == (1, 1)
 
 
 def test_a_short_step_may_round_onto_the_bound():

@@ -1,12 +1,17 @@
 """The rows of a log as stretches, and the checks on them."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from small_runs import PAPER, stretch_of
 
 from boxls import Known, Quadratic, minimize
 from boxls.invariants.checker import StretchChecker
+from boxls.invariants.complexity import theorem_5
+from boxls.invariants.evidence import Evidence
 from boxls.invariants.model import Model
+from boxls.invariants.stationarity import theorem_1_sharp
 from boxls.invariants.stretch import Column, stretch_of_rows
 from boxls.reference.arguments import read_setup
 
@@ -99,7 +104,7 @@ def test_a_log_is_told_what_it_lacks():
     assert report["theorem-2"].reason == "needs the column x"
     assert report["rule-A5"].reason == "needs the columns of tentative steps"
     assert report["proposition-4"].closest == pytest.approx((1 / 32) / (2 + 1 / 32))
-    assert report["theorem-3"].cases == {}
+    assert report["theorem-3"].verdict == "holds"
 
 
 @pytest.mark.parametrize(
@@ -157,3 +162,35 @@ def test_a_logged_point_is_on_a_bound_by_the_digits_of_its_own_row():
     x = column([[0.5], [0.5], [2]], [[1], [0], [0]])
     report = check(column([9, 9, 5]), column([1, 0.5, 2]), x, fun=Quadratic([[0]], [1000]))
     assert report["proposition-8"].checks == 0
+
+
+def evidence(x, Delta, delta=0.5):
+    """For a log of f = x on [0, 4] in which nothing moves."""
+    model = Model(read_setup([1.0], [(0, 4)], **PAPER | {"delta": delta}), Quadratic([[0]], [1]))
+    model.f0 = 1.0
+    return Evidence(model, stretch_of_rows(0, column([1] * len(x.values)), Delta, None, x), {})
+
+
+def test_a_point_printed_outside_the_box_has_no_room():
+    assert evidence(column([[-0.5], [1]], 1), column([1, 1])).room[:, 0, 0].tolist() == [0, 4.5]
+
+
+def test_a_generator_is_certain_or_possible_by_the_digits_of_its_own_rows():
+    run = evidence(column([[2]] * 3), column([1.5, 1.5, 1.5], [0, 1, 0]))
+    assert not next(theorem_1_sharp(run)).where.any()
+    run = evidence(column([[2]] * 3), column([2.5, 2.5, 2.5], [0, 1, 0]))
+    assert run.allowance.chi_excuse.all()
+
+
+def test_the_shortest_step_of_a_search_and_the_margin_that_it_can_show():
+    for delta, shortest in ((0.125, 2), (0.8, 0.5)):
+        allowance = evidence(column([[2]] * 2), column([2, 1]), delta).allowance
+        assert allowance.shortest_step(np.inf) == pytest.approx(shortest)
+    edge = allowance.slope_over(1.0)
+    assert (allowance.if_misled(edge, 1.0), allowance.if_misled(2 * edge, 1.0)) == (np.inf, 0)
+
+
+def test_theorem_5_counts_the_larger_values_of_chi_in_earlier_stretches():
+    run = evidence(column([[2]] * 2), column([2, 1]))  # χ is just below 1, in the octave −1
+    run.memory["octaves"] = Counter({3: 100, -1: 10, -2: 1})
+    assert next(theorem_5(run)).left.tolist() == [111]
