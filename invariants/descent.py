@@ -78,6 +78,8 @@ def proposition_4(run: Evidence) -> Checks:
 def proposition_3(run: Evidence) -> Checks:
     """The finite reason why a search ends: each full expansion gains a fixed amount."""
     p, searches = run.p, run.searches
+    if p.printed_line_13:  # such a search ends too, but not for this reason
+        raise Missing("needs line 13 as the prose has it")
     expansions = run.count_by_search(run.full_expansion)
     gains = constants.first_trial_gain(p) + expansions * constants.expansion_gain(p)
     yield Inequality(

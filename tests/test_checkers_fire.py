@@ -196,6 +196,9 @@ def test_line_13_as_printed_is_caught_live_with_both_sides(kind):
     assert type(found.left) is kind
     assert "maxiter=1 and check=['theorem-3-printed']" in str(caught.value)
     assert caught.value.partial_result.nit == 1
+    report = boxls.check_trace(example_trace(kind, printed_line_13=True))
+    assert report.violations[0].claim == "theorem-3"
+    assert report["proposition-3"].reason == "needs line 13 as the prose has it"
 
 
 @ARITHMETICS
