@@ -59,7 +59,7 @@ TESTS = {
     **dict.fromkeys(
         ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts guarantees"
     ),
-    "allowance": "allowances verdicts",
+    "allowance": "allowances verdicts stretches",
     **dict.fromkeys(["checker", "rules", "stopping"], "checkers_fire verdicts stretches stopping"),
     "stretch": "stretches allowances checkers_fire verdicts arguments",
     "verdicts": "verdicts checkers_fire arguments",

@@ -14,6 +14,7 @@ from timing import best_seconds
 
 import boxls
 from boxls.cli.verify import process_pool
+from boxls.conformance.campaign import run_campaign
 from boxls.conformance.examination import Experiment, experiments
 from boxls.invariants import rationals
 from boxls.strategies import problems
@@ -37,9 +38,10 @@ def checking_cost(n: int, maxfev: int) -> str:
 def campaign_rate(examples: int) -> str:
     with process_pool() as pool:
         start = time.perf_counter()
-        boxls.verify(examples, executor=pool)
+        findings = run_campaign(examples, seed=1, executor=pool)
         seconds = time.perf_counter() - start
-    return f"| {examples:,} | {seconds:.0f} | {examples / seconds:.0f} |"
+    counts = f"{len(findings.finished):,} | {len(findings.counterexamples)}"
+    return f"| {examples:,} | {seconds:.0f} | {examples / seconds:.0f} | {counts} |"
 
 
 def gain_from_gmp() -> float:
@@ -69,6 +71,7 @@ if __name__ == "__main__":
     for size, budget in ((10, 2_000), (10, 20_000), (10, 200_000), (100, 20_000)):
         print(checking_cost(size, budget), flush=True)
     print(f"\ngmpy2 runs the exact experiments {gain_from_gmp():.1f} times as fast as Fraction")
-    print("\n| problems | seconds | problems per second |\n|---|---|---|")
+    print("\n| problems | seconds | per second | distinct, run to 1e-12 | claims violated |")
+    print("|---" * 5 + "|")
     for count in (1_000, 10_000):
         print(campaign_rate(count), flush=True)

@@ -194,3 +194,8 @@ def test_theorem_5_counts_the_larger_values_of_chi_in_earlier_stretches():
     run = evidence(column([[2]] * 2), column([2, 1]))  # χ is just below 1, in the octave −1
     run.memory["octaves"] = Counter({3: 100, -1: 10, -2: 1})
     assert next(theorem_5(run)).left.tolist() == [111]
+
+
+def test_a_step_that_is_exactly_zero_has_no_doubt():
+    with np.errstate(all="ignore"):
+        assert evidence(column([[2]] * 2), column([5e-324, 0])).allowance.rounding < 1e-14
