@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings
 from timing import best_seconds
 
 import boxls
-from boxls.cli.verify import process_pool
+from boxls.campaign_pool import process_pool
 from boxls.conformance.campaign import run_campaign
 from boxls.conformance.examination import Experiment, experiments
 from boxls.invariants import rationals

@@ -9,6 +9,9 @@ from .reference.arguments import read_setup, read_value
 from .reference.run import Point
 from .result import Result
 from .session import Session
+from .spec.errors import suggestion
+
+_METHOD = tuple(read_setup.__kwdefaults__ or ())
 
 
 class AskTell:
@@ -34,11 +37,11 @@ class AskTell:
         cache: bool = False,
         **method: Any,
     ) -> None:
+        for name in method.keys() - set(_METHOD):
+            hint = suggestion(name, _METHOD)
+            raise TypeError(f"AskTell takes no argument {name!r}: {hint}")
         self._session = session = Session(read_setup(x0, bounds, **method), maxiter, maxfev)
-        if trace:
-            session.keep_trace()
-        if isinstance(check, Iterable) or check:
-            session.check_live(check, None, known)
+        session.watch_as_asked(trace, check, None, known)
         session.keep_values(journal, str(journal_label) if journal_label else None, cache=cache)
         self._closed = False
         self._advance()

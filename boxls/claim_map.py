@@ -9,8 +9,6 @@ from .invariants.registry import CHECKERS
 from .proofs_check.catalogue import Status, checks_of, statuses
 from .spec.claims import CLAIMS
 
-__all__ = ["Status", "page", "statuses"]
-
 _INTRODUCTION = """\
 # Map of the claims
 

@@ -13,7 +13,7 @@ from .invariants.model import Model
 from .ledger import Ledger
 from .lookahead import Lookahead
 from .progress import progress_bar
-from .reference.arguments import read_budgets, read_count, read_value
+from .reference.arguments import read_budgets, read_count, read_flag, read_value
 from .reference.forecast import Forecast
 from .reference.run import Run, drive
 from .result import Result, result_of
@@ -55,7 +55,18 @@ class Session:
         self._checker = checker
         self.watch(checker.observe)
 
-    def check_live(self, check: bool | Iterable[str], fun: object, known: Known | None) -> None:
+    def watch_as_asked(
+        self, trace: bool, check: bool | Iterable[str], fun: object, known: Known | None
+    ) -> None:
+        """The arguments `trace`, `check` and `known` of the Python interface."""
+        if read_flag(trace, "trace", hint="; to write a file, call result.trace.save(path)"):
+            self.keep_trace()
+        if isinstance(check, Iterable) or read_flag(check, "check"):
+            self._check_live(check, fun, known)
+        elif known is not None:
+            raise InputError("known is used only by the checks: pass check=True as well")
+
+    def _check_live(self, check: bool | Iterable[str], fun: object, known: Known | None) -> None:
         def replay(claim: str, k: int) -> str:
             return f"the same call with maxiter={k + 1} and check=[{claim!r}]"
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .fingerprint import fingerprint
 from .invariants.known import Known
-from .reference.arguments import read_setup
+from .reference.arguments import read_flag, read_setup
 from .result import Result
 from .session import Session, read_workers
 from .spec.arithmetic import Number
@@ -95,15 +95,12 @@ def minimize(
         printed_line_13=printed_line_13,
     )
     session = Session(setup, maxiter, maxfev)
-    if trace:
-        session.keep_trace()
-    if isinstance(check, Iterable) or check:
-        session.check_live(check, fun, known)
+    session.watch_as_asked(trace, check, fun, known)
     if callback is not None:
         session.call_back(callback)
-    if journal is not None or cache:
+    if read_flag(cache, "cache") or journal is not None:
         name = None if journal is None else journal_label or fingerprint(fun, args)
         session.keep_values(journal, name and str(name), cache=bool(cache))
-    if progress:
+    if read_flag(progress, "progress"):
         session.show_progress()
     return session.solve(fun, args, executor, workers)

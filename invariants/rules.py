@@ -119,7 +119,7 @@ class RuleChecker:
                 if not trials and result is None:
                     return last
                 trial = trials.pop() if trials else None
-                if not self._is_due(rule, trial, i, sign, step, room):
+                if not self._is_due(rule, trial, i, sign, step):
                     return _claimed(result, [trial, *trials, last])
                 assert trial is not None
                 self._check_position(trial, y, bound, room)
@@ -142,7 +142,7 @@ class RuleChecker:
         return last
 
     def _is_due(
-        self, rule: str, trial: Evaluation[Any] | None, i: int, sign: int, step: Any, room: Any
+        self, rule: str, trial: Evaluation[Any] | None, i: int, sign: int, step: Any
     ) -> bool:
         """L1 or L3: the trial is the one that the rule calls for next."""
         if trial is not None and trial.i != i:

@@ -38,6 +38,7 @@ def read_setup(
     entries = _entries(x0, "x0") if _is_sequence(x0) else [x0]
     if exact is None:
         exact = any(isinstance(entry, Fraction) for entry in entries)
+    exact = read_flag(exact, "exact")
     start = read_vector(entries, "x0", len(entries), exact=exact)
     for i, x_i in enumerate(start):
         if not abs(x_i) <= LARGEST:
@@ -55,7 +56,7 @@ def read_setup(
         box,
         start,
         read_vector(initial_step, "initial_step", len(start), exact=exact),
-        replace(parameters, printed_line_13=bool(printed_line_13)),
+        replace(parameters, printed_line_13=read_flag(printed_line_13, "printed_line_13")),
         to_number(xtol, "xtol", exact=exact),
         scale,
     )
@@ -80,6 +81,13 @@ def read_budgets(size: int, maxiter: object, maxfev: object) -> tuple[int, int]:
     if maxiter is None:
         return evaluations + IDLE_ITERATIONS, evaluations
     return read_count(maxiter, "maxiter", least=0), evaluations
+
+
+def read_flag(value: object, name: str, hint: str = "") -> bool:
+    """A truth value. Text is refused, since "no" and a file name would both count as true."""
+    if value is not None and not isinstance(value, int | np.bool_):
+        raise InputError(f"{name} must be True or False, got {brief(value)}{hint}")
+    return bool(value)
 
 
 def read_count(value: object, name: str, *, least: int) -> int:
@@ -173,6 +181,8 @@ def _projected(start: tuple[Any, ...], box: Box[Any]) -> tuple[Any, ...]:
     if moves:
         more = f" and {len(moves) - 5} more" if len(moves) > 5 else ""
         message = f"x0 is outside the bounds: moved {', '.join(moves[:5])}{more}"
+        if not box.free:
+            message += "; every variable is fixed, as bounds are read as (low, high) pairs"
         warnings.warn(message, stacklevel=4)
     return inside
 

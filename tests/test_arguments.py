@@ -65,6 +65,9 @@ REFUSED = [
     ({"check": []}, "the list of claims is empty"),
     ({"executor": 4}, "executor must be a concurrent.futures.Executor"),
     ({"workers": 4}, "workers needs an executor"),
+    ({"trace": "run.jsonl"}, "trace must be True or False, got 'run.jsonl'; to write a file"),
+    *(({k: "no"}, f"{k} must be True or False") for k in ("exact", "cache", "printed_line_13")),
+    ({"known": boxls.Known()}, "known is used only by the checks"),
     ({"journal": 4}, "journal must be a path"),
 ]
 

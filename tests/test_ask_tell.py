@@ -50,3 +50,8 @@ def test_the_cache_saves_evaluations_and_changes_no_iterate():
     expected, found = minimize(plain, **PROBLEM), minimize(cached, **PROBLEM, cache=True)
     assert found.trace == expected.trace
     assert found.nfev == len(cached.points) == len(set(map(tuple, plain.points))) < expected.nfev
+
+
+def test_an_unknown_keyword_is_named():
+    with pytest.raises(TypeError, match="AskTell takes no argument 'gama': did you mean 'gamma'"):
+        AskTell([0.0], gama=1)

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from boxls import claim_map
-from boxls.claim_map import Status
 from boxls.proofs_check import catalogue
+from boxls.proofs_check.catalogue import Status
 from boxls.proofs_check.checks import Kind
 from boxls.spec.claims import CLAIMS, Standing
 

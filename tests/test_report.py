@@ -68,7 +68,7 @@ def table(folder, name):
 def test_it_lists_what_it_wrote_and_leaves_the_rest(folder):
     printed = json.loads((folder / "printed.json").read_bytes())
     assert (printed["format"], printed["faults"]) == ("boxls-report-result", [])
-    ours = [path for path in folder.rglob("*") if ".hypothesis" not in path.parts]
+    ours = list(folder.rglob("*"))
     found = {path.relative_to(folder).as_posix() for path in ours if path.is_file()}
     assert found == {*printed["files"], "notes.txt", "printed.json"}
     assert (folder / "notes.txt").read_text() == "mine"

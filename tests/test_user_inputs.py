@@ -74,6 +74,8 @@ def test_a_start_outside_is_projected_with_a_warning():
         minimize(spy, [0.5, 5], [(0, 1)] * 2)
     assert spy.points[0] == [0.5, 1]
     assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="bounds are read as"):
+        minimize(sphere, [0.5, 0.5], ([0, 0], [1, 1]))
     for n, end in ((5, r"x0\[4\] from -1.0 to 0.0$"), (6, r"x0\[4\] from -1.0 to 0.0 and 1 more$")):
         with pytest.warns(UserWarning, match=end):
             minimize(sphere, [-1] * n, [(0, 1)] * n, maxiter=0)

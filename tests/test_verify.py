@@ -1,5 +1,7 @@
 import json
 import shlex
+import subprocess
+import sys
 
 import pytest
 
@@ -87,3 +89,9 @@ def test_a_fault_in_the_solver_is_found_shrunk_and_replayed(cli, monkeypatch, tm
 def test_bad_usage_gets_one_line(cli, words):
     done = cli("verify", *words)
     assert (done.code, done.out, done.err.count("\n")) == (2, "", 1)
+
+
+def test_nothing_is_left_in_the_working_directory(tmp_path):
+    command = [sys.executable, "-m", "boxls", "verify", "--examples", "2"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert list(tmp_path.iterdir()) == []

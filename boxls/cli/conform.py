@@ -1,14 +1,10 @@
 """`boxls conform`: test another implementation."""
 
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
-from hypothesis.configuration import set_hypothesis_home_dir
 from typer import Argument, Option
 
 from ..conform_report import as_json, as_junit, as_text, case_argument, shell_command
@@ -19,6 +15,7 @@ from ..conformance.kit.subject import DEFAULT_TIMEOUT, Subject
 from ..conformance.kit.vectors import Vector
 from ..files.document import Numeral, read_document
 from ..progress import progress_bar
+from ..scratch import hypothesis_scratch
 from ..spec.errors import InputError, brief
 from ..targets import load_function
 from .terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
@@ -76,7 +73,7 @@ def conform(
             options += ["--case", case_argument(vector)]
         return shell_command(["boxls", "conform", *options, *words])
 
-    with _no_litter(), progress_bar("conform") as progress:
+    with hypothesis_scratch(), progress_bar("conform") as progress:
         report = run_kit(subject, plan, progress)
     if json:
         print_json("conform", as_json(report, replay))
@@ -112,14 +109,3 @@ def _names_function(words: list[str]) -> bool:
     if len(words) > 1:
         raise InputError(f"{first} is not an executable program, so it takes no {brief(words[1])}")
     return True
-
-
-@contextmanager
-def _no_litter() -> Iterator[None]:
-    """Keep Hypothesis from leaving a .hypothesis folder in the user's directory."""
-    with TemporaryDirectory() as folder:
-        set_hypothesis_home_dir(folder)
-        try:
-            yield
-        finally:
-            set_hypothesis_home_dir(None)

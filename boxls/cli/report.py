@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from ..campaign_pool import process_pool
 from ..progress import progress_bar
 from ..report.folder import PAGE, claim_folder, write_files
 from ..report.run_figure import require_matplotlib
 from .terminal import ALL_HOLDS, VIOLATED, JsonFlag, one_line, print_json
-from .verify import process_pool
 
 
 def report(

@@ -1,5 +1,6 @@
 """A run's verdicts on the terminal."""
 
+import textwrap
 from collections import defaultdict
 
 from ..invariants.verdicts import Report, Tally, Verdict
@@ -27,7 +28,8 @@ def print_report(report: Report) -> None:
     if rows:
         print_table(["claim", "verdict", *COUNTS], rows, "<<>>>>")
     for reason, claims in skipped.items():
-        print(f"{Verdict.NOT_APPLICABLE} ({reason}): {', '.join(claims)}")
+        line = f"{Verdict.NOT_APPLICABLE} ({reason}): {', '.join(claims)}"
+        print(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False))
     if report.identified_at is not None:
         print(f"the strictly active bounds are right from iterate {report.identified_at} on")
     for violation in report.violations:

@@ -1,18 +1,13 @@
 """`boxls verify`."""
 
-import multiprocessing
-import os
 import shlex
-import signal
 import statistics
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..campaign_pool import cores, process_pool
 from ..conformance.campaign import SHARD_SIZE, run_campaign
 from ..conformance.examination import FINAL_STEP
 from ..conformance.findings import Counterexample, Findings
@@ -42,7 +37,7 @@ def verify(
     """Check every claim on generated problems, in exact and in float arithmetic."""
     if save is not None:
         save.mkdir(parents=True, exist_ok=True)
-    workers = min(workers or _cores(), -(-examples // SHARD_SIZE))
+    workers = min(workers or cores(), -(-examples // SHARD_SIZE))
     with process_pool(workers) as pool, progress_bar("problems", examples) as update:
         findings = run_campaign(
             examples,
@@ -62,25 +57,6 @@ def verify(
     else:
         _print_findings(findings, seed, shown)
     return exit_code(findings.report)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def process_pool(workers: int | None = None) -> Iterator[Executor | None]:
-    """A pool with a process per core, or None where one process is all there is to use."""
-    if (workers := workers or _cores()) == 1:
-        yield None
-        return
-    # Spawned, as forking beside the progress bar's thread can deadlock. Ctrl-C is the parent's.
-    context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-    pool = ProcessPoolExecutor(workers, context, initializer=signal.signal, initargs=ignore)
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _shown(found: Counterexample, command: str, save: Path | None) -> dict[str, str | None]:

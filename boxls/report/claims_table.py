@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..claim_map import statuses
 from ..conformance.findings import Findings
 from ..invariants.verdicts import Tally
+from ..proofs_check.catalogue import statuses
 from ..spec.claims import CLAIMS, SOUND, Claim
 from .exhibit import Table
 

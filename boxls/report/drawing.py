@@ -18,7 +18,7 @@ from .history import floats
 Panel: TypeAlias = Callable[[Axes], None]
 
 # From Okabe and Ito's palette for colour-blind readers. Dashes or markers repeat each distinction.
-BLUE, RED, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
+BLUE, RED, ORANGE = "#0072b2", "#d55e00", "#e69f00"
 INK, GREY, PALE = "#222222", "#6b6b6b", "#d9d9d9"
 PANEL_INCHES = 4.7, 3.9
 MOST_POINTS = 2000
@@ -98,12 +98,12 @@ def _exact_decade(number: Any) -> float:
     return math.log10(numerator) - math.log10(denominator)
 
 
-def label_decades(axes: Axes, which: str = "y") -> None:
-    """Make an axis that holds `decades` read as a logarithmic one. Call it after drawing."""
-    axis = axes.yaxis if which == "y" else axes.xaxis
+def label_decades(axes: Axes) -> None:
+    """Make a y axis that holds `decades` read as a logarithmic one. Call it after drawing."""
+    axis = axes.yaxis
     low, high = axis.get_view_interval()
     if high - low < 2:
-        axes.set(**{f"{which}lim": (math.floor(low), math.ceil(high))})
+        axes.set_ylim(math.floor(low), math.ceil(high))
     axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 4, 5, 10]))
     axis.set_major_formatter(lambda exponent, _: f"$10^{{{round(exponent)}}}$")
 

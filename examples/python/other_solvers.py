@@ -9,6 +9,7 @@ import json
 import subprocess
 import sys
 from importlib.metadata import version
+from importlib.util import find_spec
 
 
 def scipy_solver(method):
@@ -67,6 +68,9 @@ def cell(case):
 def print_table():
     header, columns = ["case"], []
     for name, (function, package) in SOLVERS.items():
+        if find_spec(package) is None:
+            print(f"{name} is left out: pip install {package}", file=sys.stderr)
+            continue
         command = [sys.executable, "-m", "boxls", "conform", "--level", "outcome", "--json"]
         run = subprocess.run([*command, f"{__file__}:{function}"], capture_output=True, text=True)
         if run.returncode not in (0, 1):
