@@ -30,6 +30,8 @@ def _replay_from_trace(claim: str, iteration: int) -> str:
 class StretchChecker:
     """Checks consecutive stretches. A log needs no more than this; a trace needs `TraceChecker`."""
 
+    _rules_need: str | None = "needs a trace of every evaluation"
+
     def __init__(
         self,
         model: Model,
@@ -44,7 +46,7 @@ class StretchChecker:
         self._open = {claim: INEQUALITIES[claim] for claim in self.report if claim in INEQUALITIES}
         self._last_miss = -1
         for claim in self.report.keys() & RULES.keys():
-            self.report[claim].missing = "needs a trace of every evaluation"
+            self.report[claim].missing = self._rules_need
 
     def check(self, stretch: Stretch) -> None:
         if self.model.f0 is None:
@@ -89,6 +91,8 @@ class StretchChecker:
 class TraceChecker(StretchChecker):
     """Checks the records of a run. If `live`, it raises ClaimViolated at the first violation."""
 
+    _rules_need = None
+
     def __init__(
         self,
         model: Model,
@@ -99,13 +103,9 @@ class TraceChecker(StretchChecker):
         live: bool = False,
     ) -> None:
         super().__init__(model, claims, replay=replay, by_case=by_case)
-        for tally in self.report.values():
-            tally.missing = None
         self._live = live
-        self._rules, self._collector = (
-            RuleChecker(model.setup, self._complain),
-            Collector(model.setup),
-        )
+        self._rules = RuleChecker(model.setup, self._complain)
+        self._collector = Collector(model.setup)
 
     def observe(self, record: Record[Any]) -> None:
         rules, collector = self._rules, self._collector
