@@ -9,6 +9,7 @@ verify: .venv/ready
 test: .venv-test/ready
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
+	.venv-test/bin/lint-imports --no-logo
 	.venv-test/bin/mypy
 	.venv-test/bin/pytest -q -n auto --dist worksteal
 

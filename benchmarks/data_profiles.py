@@ -24,7 +24,7 @@ from data_profiles_problems import Vector, load_problem, problem_names
 from data_profiles_solvers import BUDGET, CANDIDATES, DEFAULTS, MAIN, PEER_VARIANTS, Solver, run
 from scipy.stats import binomtest
 
-from boxls.progress import progress_bar
+from boxls.support.progress import progress_bar
 
 TOLERANCES = {"1e-1": 1e-1, "1e-3": 1e-3, "1e-5": 1e-5}
 DECISIVE = "1e-3"

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import rosen
 
 import boxls
-from boxls import lookahead
+from boxls.solving import lookahead
 
 N = 10
 

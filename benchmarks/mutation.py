@@ -49,7 +49,6 @@ CHECKER_TESTS = "allowances verdicts stretches inequalities checkers_fire"
 TESTS = {
     "algorithm": "algorithm",
     "arguments": "arguments user_inputs",
-    "forecast": "executor",
     "run": "stopping user_inputs algorithm guarantees",
     **dict.fromkeys(["arithmetic", "errors", "text"], "arithmetic arguments"),
     **dict.fromkeys(["box", "parameters", "setup", "records"], "arguments stopping user_inputs"),
@@ -132,7 +131,7 @@ def run_tests(mutant: Mutant, tests: list[str], current: Path) -> None:
     for test in tests:
         current.write_text(test)
         signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_PER_TEST_FILE)
-        if pytest.main([*options, str(ROOT / "tests" / f"test_{test}.py")]):
+        if pytest.main([*options, str(next((ROOT / "tests").rglob(f"test_{test}.py")))]):
             return
     current.write_text("")
 
@@ -142,7 +141,7 @@ def main() -> int:
     parser.add_argument("files", nargs="*", help="paths from the root; by default all")
     parser.add_argument("--killed", type=Path, help="remembers killed mutants, so a run can resume")
     arguments = parser.parse_args()
-    everything = [str(p.relative_to(ROOT)) for part in PARTS for p in (ROOT / part).glob("*.py")]
+    everything = [str(p.relative_to(ROOT)) for part in PARTS for p in (ROOT / part).rglob("*.py")]
     listed = tomllib.loads((ROOT / "benchmarks" / "equivalent_mutants.toml").read_text("utf-8"))
     equivalent = {name for group in listed["equivalent"] for name in group["mutants"]}
     log = (arguments.killed or Path(os.devnull)).open("a+", encoding="utf-8", buffering=1)
@@ -155,7 +154,7 @@ def main() -> int:
         import_module(library)
     every_test = sorted(set(" ".join([CHECKER_TESTS, *TESTS.values()]).split()))
     if test := killer(Mutant("", "", ""), every_test):
-        sys.exit(f"tests/test_{test}.py fails without any mutant")
+        sys.exit(f"test_{test}.py fails without any mutant")
 
     totals: Counter[str] = Counter()
     for path in arguments.files or sorted(everything):

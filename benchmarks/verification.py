@@ -13,9 +13,9 @@ from hypothesis import HealthCheck, given, settings
 from timing import best_seconds
 
 import boxls
-from boxls.campaign_pool import process_pool
-from boxls.conformance.campaign import run_campaign
-from boxls.conformance.examination import Experiment, experiments
+from boxls.conformance.campaign.examination import Experiment, experiments
+from boxls.conformance.campaign.pool import process_pool
+from boxls.conformance.campaign.shards import run_campaign
 from boxls.invariants import rationals
 from boxls.strategies import problems
 

@@ -3,18 +3,18 @@
 The names below, `boxls.strategies` and `boxls.testing` are public. Every other module is internal.
 """
 
-from .ask_tell import AskTell
-from .checking import check_trace
-from .guarantees import worst_case
-from .invariants.known import Known
-from .invariants.quadratic import Quadratic
-from .invariants.verdicts import ClaimViolated, Report, Verdict
-from .result import Result
-from .scipy_bridge import scipy_method
-from .solver import minimize
-from .spec.records import Status
-from .spec.trace import Trace
-from .verification import verify
+from boxls.conformance.campaign.verify import verify
+from boxls.invariants.check_trace import check_trace
+from boxls.invariants.engine.verdicts import ClaimViolated, Report, Verdict
+from boxls.invariants.objectives.known import Known
+from boxls.invariants.objectives.quadratic import Quadratic
+from boxls.solving.ask_tell import AskTell
+from boxls.solving.guarantees import worst_case
+from boxls.solving.minimize import minimize
+from boxls.solving.result import Result
+from boxls.solving.scipy_bridge import scipy_method
+from boxls.spec.records import Status
+from boxls.spec.trace import Trace
 
 __all__ = [
     "AskTell",

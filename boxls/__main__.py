@@ -1,6 +1,6 @@
 """`python -m boxls`."""
 
-from .cli import main
+from boxls.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -1,6 +1,12 @@
 """Hypothesis strategies for boxes, parameters, quadratics and whole problems."""
 
-from .conformance.problem import Problem
-from .conformance.strategies import boxes, parameters, problems, quadratics, smooth_problems
+from boxls.conformance.strategies.generators import (
+    boxes,
+    parameters,
+    problems,
+    quadratics,
+    smooth_problems,
+)
+from boxls.conformance.strategies.problem import Problem
 
 __all__ = ["Problem", "boxes", "parameters", "problems", "quadratics", "smooth_problems"]

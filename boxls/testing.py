@@ -13,11 +13,12 @@ from typing import Any
 
 import pytest
 
-from .conform_report import case_text, shell_command
-from .conformance.kit.plan import DEFAULT_EXAMPLES, make_plan
-from .conformance.kit.session import Report, Status, run_kit
-from .conformance.kit.subject import DEFAULT_TIMEOUT, Subject
-from .spec.errors import InputError, brief
+from boxls.conformance.kit.plan import DEFAULT_EXAMPLES, make_plan
+from boxls.conformance.kit.reporting import case_text
+from boxls.conformance.kit.session import CaseStatus, KitReport, run_kit
+from boxls.conformance.kit.subject import DEFAULT_TIMEOUT, Subject
+from boxls.spec.errors import InputError, brief
+from boxls.support.printable import shell_command
 
 __all__ = ["conformance_tests"]
 
@@ -47,7 +48,7 @@ def conformance_tests(
         raise InputError(f"solver must be a function or a list of words, got {brief(solver)}")
 
     @cache
-    def whole_run() -> Report | InputError:
+    def whole_run() -> KitReport | InputError:
         """One run serves all cases: a diagnosis needs them all, and a hang is waited for once."""
         try:
             return run_kit(subject, plan)
@@ -60,9 +61,9 @@ def conformance_tests(
         if isinstance(report, InputError):
             pytest.fail(str(report), pytrace=False)
         result = report.results[plan.ids.index(case)]
-        if result.status is Status.EXPECTED:
+        if result.status is CaseStatus.EXPECTED:
             pytest.xfail(result.note)
-        if result.status is not Status.PASSED:
+        if result.status is not CaseStatus.PASSED:
             path = os.path.relpath(request.path, request.config.invocation_params.dir)
             node = f"{path}::{request.node.nodeid.partition('::')[2]}"
             text = case_text(report, result, lambda _: shell_command(["pytest", node]))

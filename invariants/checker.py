@@ -6,18 +6,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..spec.arithmetic import is_finite
-from ..spec.claims import SOUND, select
-from ..spec.records import Evaluation, Iteration, Record, Search, Start
-from .evidence import Evidence
-from .identification import last_miss
-from .inequality import Missing, judge
-from .model import Model
-from .rationals import plain
-from .registry import INEQUALITIES, RULES
-from .rules import RuleChecker
-from .stretch import Collector, Stretch
-from .verdicts import ClaimViolated, Report, Violation
+from boxls.invariants.claims.identification import last_miss
+from boxls.invariants.claims.registry import INEQUALITIES, RULES
+from boxls.invariants.claims.rules import RuleChecker
+from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.inequality import Missing, judge
+from boxls.invariants.engine.model import Model
+from boxls.invariants.engine.stretch import Collector, Stretch
+from boxls.invariants.engine.verdicts import ClaimViolated, Report, Violation
+from boxls.invariants.rationals import plain
+from boxls.spec.arithmetic import is_finite
+from boxls.spec.claims import SOUND, select
+from boxls.spec.records import Evaluation, Iteration, Record, Search, Start
 
 STRETCH_SIZE = 1 << 14  # records to gather before checking them together
 Replay: TypeAlias = Callable[[str, int], str]  # from a claim and an iteration, how to see it again

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..spec.arithmetic import Numbers, to_number
-from ..spec.box import Box
-from ..spec.parameters import Parameters
-from ..spec.setup import Setup
+from boxls.spec.arithmetic import Numbers, to_number
+from boxls.spec.box import Box
+from boxls.spec.parameters import Parameters
+from boxls.spec.setup import Setup
 
 
 @cache

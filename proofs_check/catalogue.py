@@ -4,15 +4,24 @@ from collections.abc import Iterable
 from enum import StrEnum
 from functools import partial
 
-from ..spec.claims import CLAIMS
-from . import derivations, premises, tightness, witnesses
-from .checks import Check, Kind, Workspace
-from .layer1 import complexity, criticality, identification, iteration, search, slopes
-from .layer2.goals import GOALS, Goal
-from .logic import Fact, Invariant, Source, with_all_cited
+from boxls.proofs_check.checks import Check, Kind, Workspace
+from boxls.proofs_check.code.goals import GOALS, Goal
+from boxls.proofs_check.constants import derivations
+from boxls.proofs_check.exact_runs import tightness, witnesses
+from boxls.proofs_check.mathematics import (
+    complexity,
+    criticality,
+    identification,
+    iteration,
+    premises,
+    search,
+    slopes,
+)
+from boxls.proofs_check.mathematics.logic import Fact, Invariant, Source, with_all_cited
+from boxls.spec.claims import CLAIMS
 
 
-class Status(StrEnum):
+class ProofStatus(StrEnum):
     PROVED = "proved"
     BOUNDED = "proved to a bounded depth"
     TESTED = "tested only"
@@ -30,19 +39,19 @@ TRUSTED = (*(fact.says for fact in FACTS if fact.source is Source.TRUSTED), *pre
 
 
 def _discharge(fact: Fact, workspace: Workspace) -> str:
-    from .discharge import discharge
+    from boxls.proofs_check.mathematics.discharge import discharge
 
     return discharge(fact, workspace)
 
 
 def _prove_on_paths(goal: Goal, workspace: Workspace) -> str:
-    from .layer2.verify import prove
+    from boxls.proofs_check.code.verify import prove
 
     return prove(goal, workspace)
 
 
 def _refute_line_13(workspace: Workspace) -> str:
-    from .layer2.verify import refute_printed_line_13
+    from boxls.proofs_check.code.verify import refute_printed_line_13
 
     return refute_printed_line_13(workspace)
 
@@ -90,15 +99,15 @@ def needed_for(claims: Iterable[str]) -> list[Check]:
     return [check for check in CHECKS if check.name in names]
 
 
-def statuses() -> dict[str, Status]:
+def statuses() -> dict[str, ProofStatus]:
     """Each claim's status, given that its checks hold. `boxls prove` shows that they do."""
     ranks = (
-        (Kind.WITNESS, Status.REFUTED),
-        (Kind.OBLIGATION, Status.PROVED),
-        (Kind.CODE, Status.BOUNDED),
+        (Kind.WITNESS, ProofStatus.REFUTED),
+        (Kind.OBLIGATION, ProofStatus.PROVED),
+        (Kind.CODE, ProofStatus.BOUNDED),
     )
     kinds = {claim: {check.kind for check in checks_of(claim)} for claim in CLAIMS}
     return {
-        claim: next((status for kind, status in ranks if kind in kinds[claim]), Status.TESTED)
+        claim: next((status for kind, status in ranks if kind in kinds[claim]), ProofStatus.TESTED)
         for claim in CLAIMS
     }

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 import sympy
 import z3
 
-from . import symbols as v
-from .checks import NotProved
-from .symbols import Formula
+from boxls.proofs_check import symbols as v
+from boxls.proofs_check.checks import NotProved
+from boxls.proofs_check.symbols import Formula
 
 Z3: TypeAlias = Any  # a term or a formula of z3
 

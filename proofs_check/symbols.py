@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from ..spec.parameters import Parameters
+from boxls.spec.parameters import Parameters
 
 Term: TypeAlias = Any  # a sympy expression
 Formula: TypeAlias = Any  # a sympy Boolean

@@ -8,10 +8,10 @@ from collections.abc import Generator, MutableSequence
 from dataclasses import dataclass
 from typing import Generic, TypeAlias
 
-from ..spec.arithmetic import N
-from ..spec.box import Box
-from ..spec.parameters import Parameters
-from ..spec.records import Observer, Search
+from boxls.spec.arithmetic import N
+from boxls.spec.box import Box
+from boxls.spec.parameters import Parameters
+from boxls.spec.records import Observer, Search
 
 # (i, sign, step, position): evaluate f at the current point with coordinate i set to position.
 Trial: TypeAlias = tuple[int, int, N, N]

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Set
+from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral, Real
@@ -10,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from ..spec.arithmetic import LARGEST, Number, is_finite, show_number, to_number
-from ..spec.box import Box
-from ..spec.errors import InputError, NotRealError, brief
-from ..spec.parameters import Parameters
-from ..spec.setup import Setup
+from boxls.spec.arithmetic import LARGEST, Number, is_finite, show_number, to_number
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError, NotRealError, brief
+from boxls.spec.parameters import Parameters
+from boxls.spec.setup import Setup
 
 EVALUATIONS_PER_VARIABLE = 20_000  # maxfev defaults to this times n + 1
 IDLE_ITERATIONS = 100_000  # maxiter defaults to maxfev plus this: an iteration may evaluate nothing
@@ -96,6 +97,19 @@ def read_count(value: object, name: str, *, least: int) -> int:
     if isinstance(value, bool) or not whole or (count := int(value)) < least:  # type: ignore[call-overload]
         raise InputError(f"{name} must be a whole number of at least {least}, got {brief(value)}")
     return int(count)
+
+
+def read_workers(executor: object, workers: object) -> int | None:
+    if executor is not None and not isinstance(executor, Executor):
+        hint = "; for Dask, pass client.get_executor()" * hasattr(executor, "get_executor")
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, got {type(executor).__name__}{hint}"
+        )
+    if workers is None:
+        return None
+    if executor is None:
+        raise InputError("workers needs an executor to run on")
+    return read_count(workers, "workers", least=1)
 
 
 def read_vector(values: object, name: str, size: int, *, exact: bool) -> tuple[Any, ...]:

@@ -7,12 +7,12 @@ from typing import Any, Generic, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..spec.arithmetic import LARGEST, N, show_number
-from ..spec.errors import InputError
-from ..spec.records import End, Evaluation, Iteration, Observer, Start, Status
-from ..spec.setup import Setup
-from .algorithm import State, iteration
-from .arguments import read_value
+from boxls.reference.algorithm import State, iteration
+from boxls.reference.arguments import read_value
+from boxls.spec.arithmetic import LARGEST, N, show_number
+from boxls.spec.errors import InputError
+from boxls.spec.records import End, Evaluation, Iteration, Observer, Start, Status
+from boxls.spec.setup import Setup
 
 Point: TypeAlias = NDArray[Any]  # float64, or object for Fractions
 

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from .errors import InputError, NotRealError, brief
+from boxls.spec.errors import InputError, NotRealError, brief
 
 N = TypeVar("N", float, Fraction)
 Number: TypeAlias = float | Fraction

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic
 
-from .arithmetic import N, show_number
-from .errors import InputError
+from boxls.spec.arithmetic import N, show_number
+from boxls.spec.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from .errors import InputError, brief, suggestion
+from boxls.spec.errors import InputError, brief, suggestion
 
 
 class Standing(StrEnum):

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .arithmetic import N
-from .parameters import Parameters
+from boxls.spec.arithmetic import N
+from boxls.spec.parameters import Parameters
 
 
 def smallest(*values: N) -> N:

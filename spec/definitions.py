@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arithmetic import Numbers, root_bounds
+from boxls.spec.arithmetic import Numbers, root_bounds
 
 
 def rooms(x: Numbers, lower: Numbers, upper: Numbers) -> Numbers:

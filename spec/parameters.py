@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Generic
 
-from .arithmetic import N, show_number
-from .errors import InputError
+from boxls.spec.arithmetic import N, show_number
+from boxls.spec.errors import InputError
 
 
 @dataclass(frozen=True)

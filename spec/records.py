@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Generic, TypeAlias
 
-from .arithmetic import N
+from boxls.spec.arithmetic import N
 
 
 class Status(IntEnum):

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Generic
 
-from .arithmetic import LARGEST, N, show_number
-from .box import Box
-from .errors import InputError
-from .parameters import Parameters
+from boxls.spec.arithmetic import LARGEST, N, show_number
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError
+from boxls.spec.parameters import Parameters
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Generic
 
-from .arithmetic import N
-from .records import Record
-from .setup import Setup
+from boxls.spec.arithmetic import N
+from boxls.spec.records import Record
+from boxls.spec.setup import Setup
 
 
 @dataclass(repr=False)
@@ -21,7 +21,9 @@ class Trace(Generic[N]):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the trace as JSON Lines, losing no bit."""
-        from .trace_file import writing_trace  # deferred: `import boxls` loads numpy alone
+        from boxls.spec.formats.trace_file import (
+            writing_trace,  # deferred: `import boxls` loads numpy alone
+        )
 
         with writing_trace(path, self.setup) as write:
             for record in self.records:
@@ -30,7 +32,7 @@ class Trace(Generic[N]):
     @staticmethod
     def load(path: str | PathLike[str]) -> "Trace[Any]":
         """Read a trace file into memory."""
-        from .trace_file import read_trace
+        from boxls.spec.formats.trace_file import read_trace
 
         setup, records = read_trace(path)
         return Trace(setup, list(records))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .box import Box
-from .parameters import Parameters
-from .setup import Setup
+from boxls.spec.box import Box
+from boxls.spec.parameters import Parameters
+from boxls.spec.setup import Setup
 
 _ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 

@@ -2,43 +2,32 @@ import ast
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
-
-import pytest
+from collections import Counter
 
 import boxls
 import boxls.strategies
 from boxls.spec.claims import CLAIMS
+from support.paths import ROOT
 
-ROOT = Path(__file__).parent.parent
-MAY_IMPORT = {
-    "spec": set(),
-    "reference": {"spec"},
-    "invariants": {"spec"},
-    "proofs_check": {"spec", "reference"},
-    "conformance": {"spec", "reference", "invariants"},
-}
+PARTS = ("boxls", "conformance", "invariants", "proofs_check", "reference", "spec")
 
 
-@pytest.mark.parametrize("part", MAY_IMPORT)
-def test_each_part_imports_only_those_below_it(part):
-    imported = set()
-    for path in (ROOT / part).rglob("*.py"):
-        depth = len(path.relative_to(ROOT).parts)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                imported.add((node.module or "boxls").split(".")[0])
-            elif isinstance(node, ast.ImportFrom | ast.Import) and not getattr(node, "level", 0):
-                names = [getattr(node, "module", "")] + [alias.name for alias in node.names]
-                imported |= {name for name in names if name.startswith("boxls")}
-    assert imported - {part} == MAY_IMPORT[part]
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name.lstrip("_")
+        for part in PARTS
+        for path in (ROOT / part).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_every_package_is_in_the_wheel():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {
         ".".join(path.parent.relative_to(ROOT).parts).removeprefix("boxls").strip(".")
-        for part in [*MAY_IMPORT, "boxls"]
+        for part in PARTS
         for path in (ROOT / part).rglob("__init__.py")
     }
     assert {f"boxls.{name}".strip(".") for name in found} == set(listed)

@@ -8,8 +8,9 @@ from importlib.metadata import version
 
 import typer
 
-from ..spec.errors import InputError
-from .terminal import CANNOT_RUN, one_line
+from boxls.cli.terminal import CANNOT_RUN
+from boxls.spec.errors import InputError
+from boxls.support.printable import one_line
 
 COMMANDS = ("verify", "solve", "prove", "conform", "check", "report")
 INTERRUPTED = 130
@@ -31,7 +32,7 @@ def _application(names: Sequence[str]) -> typer.Typer:
             raise InputError(f"give a command: {', '.join(COMMANDS)} (or --help)")
 
     for name in names:
-        application.command(name)(getattr(import_module(f".{name}", __name__), name))
+        application.command(name)(getattr(import_module(f"boxls.cli.{name}"), name))
     return application
 
 

@@ -10,22 +10,23 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from ..files.stated import PARAMETERS, Stated, read_stated
-from ..files.table import Table, open_table
-from ..files.table_check import TableChecker
-from ..files.table_columns import ROLES, Choices, read_choices
-from ..invariants.checker import TraceChecker, check_records
-from ..invariants.model import Model
-from ..invariants.verdicts import Report
-from ..progress import progress_bar
-from ..spec.claims import AS_PRINTED, select
-from ..spec.errors import InputError
-from ..spec.records import Record
-from ..spec.text import read_lines
-from ..spec.trace import Trace
-from ..spec.trace_file import FORMAT, parse_trace
-from .terminal import JsonFlag, one_line, print_json
-from .verdicts import exit_code, print_report
+from boxls.cli.terminal import JsonFlag, print_json
+from boxls.cli.verdicts import exit_code, print_report
+from boxls.invariants.checker import TraceChecker, check_records
+from boxls.invariants.engine.model import Model
+from boxls.invariants.engine.verdicts import Report
+from boxls.logs.check import TableChecker
+from boxls.logs.columns import ROLES, Choices, read_choices
+from boxls.logs.stated import PARAMETERS, Stated, read_stated
+from boxls.logs.table import LogTable, open_table
+from boxls.spec.claims import AS_PRINTED, select
+from boxls.spec.errors import InputError
+from boxls.spec.formats.text import read_lines
+from boxls.spec.formats.trace_file import FORMAT, parse_trace
+from boxls.spec.records import Record
+from boxls.spec.trace import Trace
+from boxls.support.printable import one_line
+from boxls.support.progress import progress_bar
 
 PLOTTED_ROWS = 4_000
 SNIFFED_LINES = 10
@@ -36,7 +37,7 @@ def _text(name: str, metavar: str, help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class _Job:
+class _CheckJob:
     name: str
     lines: Iterator[str]
     stated: Stated
@@ -84,7 +85,7 @@ def check(
     stated, choices = read_stated(numbers, problem), read_choices(column or ())
     claims = select(claim or (AS_PRINTED if as_printed else stated.claims))
     if plot is not None:
-        from ..report.run_figure import require_plottable
+        from boxls.plots.run_figure import require_plottable
 
         require_plottable(plot)
         if plot.exists() and plot.samefile(log):
@@ -97,7 +98,7 @@ def check(
         words += [] if value is None else [f"--{name}", str(value)]
     words += ["--as-printed"] * as_printed
     is_trace, lines = _sniff(read_lines(log))
-    job = _Job(str(log), lines, stated, claims, f"{shlex.join(words)} --claim ", plot)
+    job = _CheckJob(str(log), lines, stated, claims, f"{shlex.join(words)} --claim ", plot)
     if not is_trace:
         report, summary, facts = _check_table(job, choices, digits, as_printed=as_printed)
     elif choices or digits:
@@ -132,7 +133,7 @@ def _require_a_decision(name: str, report: Report) -> None:
     raise InputError(f"{name}: nothing could be checked ({claim}: {reason})")
 
 
-def _check_trace(job: _Job) -> tuple[Report, list[str], dict[str, object]]:
+def _check_trace(job: _CheckJob) -> tuple[Report, list[str], dict[str, object]]:
     setup, records = parse_trace(job.name, job.lines)
     stated = job.stated
     stated.require_agreement(setup, job.name)
@@ -153,7 +154,7 @@ def _check_trace(job: _Job) -> tuple[Report, list[str], dict[str, object]]:
     with progress_bar("records") as update:
         report = check_records(checker, watched(records))
     if job.plot is not None:
-        from ..report.run_figure import plot_trace
+        from boxls.plots.run_figure import plot_trace
 
         title = Path(job.name).name
         plot_trace(Trace(setup, kept), job.plot, objective=stated.objective, title=title)
@@ -163,7 +164,7 @@ def _check_trace(job: _Job) -> tuple[Report, list[str], dict[str, object]]:
 
 
 def _check_table(
-    job: _Job, choices: Choices, digits: int | None, *, as_printed: bool
+    job: _CheckJob, choices: Choices, digits: int | None, *, as_printed: bool
 ) -> tuple[Report, list[str], dict[str, object]]:
     with (
         progress_bar("rows") as update,
@@ -188,9 +189,9 @@ def _check_table(
     return report, summary, facts | {"columns": columns}
 
 
-def _plot_table(table: Table, checker: TableChecker, path: Path) -> None:
+def _plot_table(table: LogTable, checker: TableChecker, path: Path) -> None:
     """Draw evenly spaced rows, and the last."""
-    from ..report.run_figure import plot_rows
+    from boxls.plots.run_figure import plot_rows
 
     stride, parts = -(-table.rows // PLOTTED_ROWS), []
     for block in table.blocks():

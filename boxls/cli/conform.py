@@ -7,18 +7,19 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..conform_report import as_json, as_junit, as_text, case_argument, shell_command
-from ..conformance.kit.deviations import HARMLESS
-from ..conformance.kit.plan import DEFAULT_EXAMPLES, make_plan
-from ..conformance.kit.session import run_kit
-from ..conformance.kit.subject import DEFAULT_TIMEOUT, Subject
-from ..conformance.kit.vectors import Vector
-from ..files.document import Numeral, read_document
-from ..progress import progress_bar
-from ..scratch import hypothesis_scratch
-from ..spec.errors import InputError, brief
-from ..targets import load_function
-from .terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
+from boxls.cli.terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
+from boxls.conformance.kit.deviations import HARMLESS
+from boxls.conformance.kit.plan import DEFAULT_EXAMPLES, make_plan
+from boxls.conformance.kit.reporting import as_json, as_junit, as_text, case_argument
+from boxls.conformance.kit.session import run_kit
+from boxls.conformance.kit.subject import DEFAULT_TIMEOUT, Subject
+from boxls.conformance.kit.vectors import Vector
+from boxls.external.targets import load_function
+from boxls.problems.document import Numeral, read_document
+from boxls.spec.errors import InputError, brief
+from boxls.support.hypothesis_home import hypothesis_scratch
+from boxls.support.printable import shell_command
+from boxls.support.progress import progress_bar
 
 
 def conform(

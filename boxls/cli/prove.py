@@ -8,13 +8,14 @@ from typing import Annotated
 
 import typer
 
-from ..progress import progress_bar
-from ..proofs_check import catalogue, checks
-from ..proofs_check.checks import Depth, Kind
-from ..proofs_check.runner import Outcome, Result, run
-from ..spec.claims import CLAIMS, select
-from ..spec.errors import InputError
-from .terminal import VIOLATED, JsonFlag, one_line, print_json, print_table
+from boxls.cli.terminal import VIOLATED, JsonFlag, print_json, print_table
+from boxls.proofs_check import catalogue, checks
+from boxls.proofs_check.checks import Depth, Kind
+from boxls.proofs_check.runner import CheckResult, Outcome, run
+from boxls.spec.claims import CLAIMS, select
+from boxls.spec.errors import InputError
+from boxls.support.printable import one_line
+from boxls.support.progress import progress_bar
 
 
 def prove(
@@ -45,11 +46,11 @@ def prove(
     else:
         _print_text(verdicts, outcomes, depth, every_step=bool(claim))
     results = Counter(outcome.result for outcome in outcomes)
-    if results[Result.FAILED]:
+    if results[CheckResult.FAILED]:
         raise typer.Exit(VIOLATED)
-    if results[Result.NOT_RUN]:
+    if not_run := results[CheckResult.NOT_RUN]:
         raise InputError(
-            f"{results[Result.NOT_RUN]} of {len(outcomes)} checks were not run, as z3 is missing: "
+            f"{not_run} of {len(outcomes)} checks were not run, as z3 is missing: "
             'run pip install ".[prove]" in a clone of boxls'
         )
 
@@ -59,11 +60,11 @@ def _verdicts(claims: Sequence[str], outcomes: Sequence[Outcome]) -> dict[str, s
     statuses, verdicts = catalogue.statuses(), {}
     for claim in claims:
         results = {outcome.result for outcome in outcomes if claim in outcome.check.claims}
-        if results & {Result.FAILED, Result.UNSUPPORTED}:
+        if results & {CheckResult.FAILED, CheckResult.UNSUPPORTED}:
             verdicts[claim] = "failed"
         else:
             verdicts[claim] = (
-                Result.NOT_RUN if Result.NOT_RUN in results else statuses[claim]
+                CheckResult.NOT_RUN if CheckResult.NOT_RUN in results else statuses[claim]
             ).value
     return verdicts
 
@@ -81,7 +82,7 @@ def _print_json(verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: De
         for outcome in outcomes
     ]
     content = {
-        "holds": all(outcome.result is Result.HOLDS for outcome in outcomes),
+        "holds": all(outcome.result is CheckResult.HOLDS for outcome in outcomes),
         "depth": asdict(depth),
         "claims": verdicts,
         "checks": rows,
@@ -93,7 +94,7 @@ def _print_json(verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: De
 def _print_text(
     verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: Depth, *, every_step: bool
 ) -> None:
-    held = [outcome for outcome in outcomes if outcome.result is Result.HOLDS]
+    held = [outcome for outcome in outcomes if outcome.result is CheckResult.HOLDS]
 
     def table(header: Sequence[str], prefix: str, *kinds: Kind) -> None:
         found = (outcome for outcome in held if outcome.check.kind in kinds)
@@ -127,12 +128,12 @@ def _print_text(
 
 def _print_shortfalls(outcomes: Sequence[Outcome]) -> None:
     for outcome in outcomes:
-        if outcome.result is Result.FAILED:
+        if outcome.result is CheckResult.FAILED:
             print(f"\nFAILED {outcome.check.name}: {outcome.check.says}")
             print(f"  {one_line(outcome.detail)}")
     for result, title in (
-        (Result.UNSUPPORTED, "Not proved, as they rest on a failed check"),
-        (Result.NOT_RUN, "Not run, as they need z3"),
+        (CheckResult.UNSUPPORTED, "Not proved, as they rest on a failed check"),
+        (CheckResult.NOT_RUN, "Not run, as they need z3"),
     ):
         if names := [outcome.check.name for outcome in outcomes if outcome.result is result]:
             print(

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from ..campaign_pool import process_pool
-from ..progress import progress_bar
-from ..report.folder import PAGE, claim_folder, write_files
-from ..report.run_figure import require_matplotlib
-from .terminal import ALL_HOLDS, VIOLATED, JsonFlag, one_line, print_json
+from boxls.cli.terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
+from boxls.conformance.campaign.pool import process_pool
+from boxls.plots.run_figure import require_matplotlib
+from boxls.report.folder import PAGE, claim_folder, write_files
+from boxls.support.printable import one_line
+from boxls.support.progress import progress_bar
 
 
 def report(
@@ -23,8 +24,8 @@ def report(
     """Run the experiments, and write a page of tables and figures with its data."""
     require_matplotlib()
     claim_folder(out)
-    from ..report.page import report_files  # deferred: both import matplotlib
-    from ..report.study import FULL, QUICK, conduct
+    from boxls.report.page import report_files  # deferred: both import matplotlib
+    from boxls.report.study import FULL, QUICK, conduct
 
     plan = QUICK if quick else FULL
     with process_pool(1 if quick else None) as pool, progress_bar("report", plan.steps) as update:

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from ..files.problem import ProblemFile
-from ..result import Result
-from ..spec.arithmetic import Number, show_number, to_float
-from ..spec.wire import encode_number, encode_numbers
-from .terminal import one_line, print_json, print_table
-from .verdicts import print_report
+from boxls.cli.terminal import print_json, print_table
+from boxls.cli.verdicts import print_report
+from boxls.problems.problem_file import ProblemFile
+from boxls.solving.result import Result
+from boxls.spec.arithmetic import Number, show_number, to_float
+from boxls.spec.formats.wire import encode_number, encode_numbers
+from boxls.support.printable import one_line
 
 MAX_ROWS = 20
 

@@ -11,27 +11,34 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from ..black_box import NamedFunction, Objective, OnFailure, WithPolicy, printing_to_stderr
-from ..external import Program
-from ..files.fields import read_number
-from ..files.formula import Formula
-from ..files.problem import ProblemFile, read_problem
-from ..fingerprint import fingerprint
-from ..interrupts import Interrupts
-from ..invariants.checker import Replay, TraceChecker
-from ..invariants.model import Model
-from ..result import Result
-from ..session import Session
-from ..spec.arithmetic import to_number
-from ..spec.claims import AS_PRINTED
-from ..spec.errors import InputError
-from ..spec.records import Evaluation, Observer, Record
-from ..spec.trace_file import writing_trace
-from ..worker_pool import WorkerPool, evaluate_in_worker
-from .outputs import require_safe_outputs
-from .solution import print_solution, print_solution_json
-from .terminal import ALL_HOLDS, VIOLATED, JsonFlag, one_line
-from .verdicts import exit_code
+from boxls.cli.solution import print_solution, print_solution_json
+from boxls.cli.terminal import ALL_HOLDS, VIOLATED, JsonFlag
+from boxls.cli.verdicts import exit_code
+from boxls.external.black_box import (
+    NamedFunction,
+    Objective,
+    OnFailure,
+    WithPolicy,
+    printing_to_stderr,
+)
+from boxls.external.interrupts import Interrupts
+from boxls.external.program import Program
+from boxls.external.worker_pool import WorkerPool, evaluate_in_worker
+from boxls.invariants.checker import Replay, TraceChecker
+from boxls.invariants.engine.model import Model
+from boxls.problems.fields import read_number
+from boxls.problems.formula import Formula
+from boxls.problems.problem_file import ProblemFile, read_problem
+from boxls.solving.fingerprint import fingerprint
+from boxls.solving.result import Result
+from boxls.solving.session import Session
+from boxls.spec.arithmetic import to_number
+from boxls.spec.claims import AS_PRINTED
+from boxls.spec.errors import InputError
+from boxls.spec.formats.trace_file import writing_trace
+from boxls.spec.records import Evaluation, Observer, Record
+from boxls.support.outputs import require_safe_outputs
+from boxls.support.printable import one_line
 
 MAX_WORKERS = 256
 
@@ -80,7 +87,7 @@ def solve(
     outputs = {"--journal": journal, "--trace": trace, "--plot": plot}
     require_safe_outputs(outputs, inputs | {file: "the problem file"})
     if plot is not None:
-        from ..report import run_figure
+        from boxls.plots import run_figure
 
         run_figure.require_plottable(plot)
     # The user's function may change the working directory.

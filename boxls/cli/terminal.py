@@ -7,14 +7,10 @@ from typing import Annotated
 
 import typer
 
+from boxls.support.printable import one_line
+
 ALL_HOLDS, VIOLATED, CANNOT_RUN = 0, 1, 2
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-
-
-def one_line(text: str) -> str:
-    """Text with its line breaks and terminal control characters made harmless."""
-    flat = " ".join(text.splitlines())
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in flat)
 
 
 def print_json(command: str, content: Mapping[str, object]) -> None:

@@ -3,18 +3,9 @@
 import textwrap
 from collections import defaultdict
 
-from ..invariants.verdicts import Report, Tally, Verdict
-from .terminal import ALL_HOLDS, VIOLATED, one_line, print_table
-
-COUNTS = ("checks", "violations", "undecided", "closest")
-
-
-def counts(tally: Tally) -> list[str]:
-    """The cells under COUNTS. `closest` is the left side as a share of the bound."""
-    closest = "" if tally.closest is None else f"{tally.closest:.2%}"
-    if tally.closest is not None and not 1e-4 <= tally.closest < 100:
-        closest = f"{100 * tally.closest:.2g}%"
-    return [f"{tally.checks:,}", f"{tally.violated:,}", f"{tally.undecided:,}", closest]
+from boxls.cli.terminal import ALL_HOLDS, VIOLATED, print_table
+from boxls.invariants.engine.verdicts import COUNTS, Report, Verdict, counts
+from boxls.support.printable import one_line
 
 
 def print_report(report: Report) -> None:

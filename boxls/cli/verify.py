@@ -7,16 +7,16 @@ from typing import Annotated
 
 import typer
 
-from ..campaign_pool import cores, process_pool
-from ..conformance.campaign import SHARD_SIZE, run_campaign
-from ..conformance.examination import FINAL_STEP
-from ..conformance.findings import Counterexample, Findings
-from ..counterexample import problem_text
-from ..invariants.quadratic import Quadratic
-from ..invariants.verdicts import Report
-from ..progress import progress_bar
-from .terminal import JsonFlag, print_json, print_table
-from .verdicts import COUNTS, counts, exit_code
+from boxls.cli.terminal import JsonFlag, print_json, print_table
+from boxls.cli.verdicts import exit_code
+from boxls.conformance.campaign.examination import FINAL_STEP
+from boxls.conformance.campaign.findings import Counterexample, Findings
+from boxls.conformance.campaign.pool import cores, process_pool
+from boxls.conformance.campaign.shards import SHARD_SIZE, run_campaign
+from boxls.invariants.engine.verdicts import COUNTS, Report, counts
+from boxls.invariants.objectives.quadratic import Quadratic
+from boxls.problems.counterexample import problem_text
+from boxls.support.progress import progress_bar
 
 
 def verify(

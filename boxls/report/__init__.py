@@ -1,1 +1,1 @@
-"""The figure of one run, and the report that `boxls report` writes."""
+"""The report that `boxls report` writes, and the map of the claims."""

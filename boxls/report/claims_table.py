@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..conformance.findings import Findings
-from ..invariants.verdicts import Tally
-from ..proofs_check.catalogue import statuses
-from ..spec.claims import CLAIMS, SOUND, Claim
-from .exhibit import Table
+from boxls.conformance.campaign.findings import Findings
+from boxls.invariants.engine.verdicts import Tally
+from boxls.proofs_check.catalogue import statuses
+from boxls.report.exhibit import DataTable
+from boxls.spec.claims import CLAIMS, SOUND, Claim
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def claim_faults(rows: list[ClaimRow]) -> list[str]:
     return [str(r.tally.violation) for r in rows if r.claim.id in SOUND and r.tally.violated]
 
 
-def claims_table(rows: list[ClaimRow]) -> Table:
+def claims_table(rows: list[ClaimRow]) -> DataTable:
     header = "claim", "status", "checks", "exact_checks", "violations", "undecided", "closest"
     cells = [
         (
@@ -40,4 +40,4 @@ def claims_table(rows: list[ClaimRow]) -> Table:
         )
         for row in rows
     ]
-    return Table("claims", (*header, "statement"), cells)
+    return DataTable("claims", (*header, "statement"), cells)

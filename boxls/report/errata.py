@@ -6,18 +6,18 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from ..checking import check_trace
-from ..conformance.examination import witness_experiments
-from ..invariants.quadratic import Quadratic
-from ..invariants.verdicts import Verdict
-from ..reference.run import Run, drive
-from ..spec.arithmetic import show_number
-from ..spec.constants import eta_limit
-from ..spec.records import Evaluation, Search
-from ..spec.trace import Trace
-from ..spec.witnesses import WITNESSES, Witness
-from .errata_panels import Side, draw_expansions, draw_sides, draw_trials
-from .exhibit import Exhibit, Section, Table
+from boxls.conformance.campaign.examination import witness_experiments
+from boxls.invariants.check_trace import check_trace
+from boxls.invariants.engine.verdicts import Verdict
+from boxls.invariants.objectives.quadratic import Quadratic
+from boxls.reference.run import Run, drive
+from boxls.report.errata_panels import Side, draw_expansions, draw_sides, draw_trials
+from boxls.report.exhibit import DataTable, Exhibit, Section
+from boxls.spec.arithmetic import show_number
+from boxls.spec.constants import eta_limit
+from boxls.spec.records import Evaluation, Search
+from boxls.spec.trace import Trace
+from boxls.spec.witnesses import WITNESSES, Witness
 
 _ITERATIONS = 4  # enough for each corrected claim to apply
 _MOST_TRIALS = 10  # that can be told apart on the graph of f
@@ -116,7 +116,7 @@ def _section(claim: str, witness: Witness) -> Section:
         sides.sort(key=lambda side: not side.of_run)
         exhibits.append(
             Exhibit(
-                Table(f"{name}-sides", ("side", "value"), [(s.label, s.value) for s in sides]),
+                DataTable(f"{name}-sides", ("side", "value"), [(s.label, s.value) for s in sides]),
                 partial(draw_sides, erratum.quantity, sides),
                 "Two bars: " + "; ".join(f"{s.label}, {show_number(s.value)}" for s in sides) + ".",
                 f"{claim} is violated: it reads {show_number(violation.left)} "
@@ -142,14 +142,14 @@ def _run_exhibit(name: str, trace: Trace[Any], fun: Quadratic, rival: Trace[Any]
     if len(trials) > _MOST_TRIALS:
         steps = [trial.step for trial in trials]
         powers = [math.log2(step.numerator) - math.log2(step.denominator) for step in steps]
-        table = Table(name, ("evaluation", "log2_step"), list(enumerate(powers, 1)))
+        table = DataTable(name, ("evaluation", "log2_step"), list(enumerate(powers, 1)))
         alt = "The step against the number of the evaluation: a straight line on a log scale."
         return Exhibit(table, partial(draw_expansions, steps), alt, caption + ".")
     rows += [(f"trial {j}", t.sign * t.step, t.position, t.value) for j, t in enumerate(trials, 1)]
     rows += [(label.replace("₁", "1"), None, x, value) for label, (x, value) in ends.items()]
     places = ", ".join(str(trial.position) for trial in trials)
     return Exhibit(
-        Table(name, ("point", "step", "x", "f"), rows),
+        DataTable(name, ("point", "step", "x", "f"), rows),
         partial(draw_trials, fun, trace.setup, trials, ends),
         f"The graph of f over its box, with the start at {x0} and trials at {places}.",
         caption + ".",

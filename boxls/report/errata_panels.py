@@ -7,12 +7,21 @@ from fractions import Fraction
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..invariants.quadratic import Quadratic
-from ..spec.arithmetic import Number, show_number
-from ..spec.records import Evaluation
-from ..spec.setup import Setup
-from .drawing import BLUE, GREY, INK, RED, decades, label_counts, label_decades, legend_below
-from .history import floats
+from boxls.invariants.objectives.quadratic import Quadratic
+from boxls.plots.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    decades,
+    label_counts,
+    label_decades,
+    legend_below,
+)
+from boxls.plots.history import floats
+from boxls.spec.arithmetic import Number, show_number
+from boxls.spec.records import Evaluation
+from boxls.spec.setup import Setup
 
 
 @dataclass(frozen=True)

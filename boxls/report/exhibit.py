@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ..spec.arithmetic import format_number
-from .drawing import Panel
+from boxls.plots.drawing import Panel
+from boxls.spec.arithmetic import format_number
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     name: str
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -30,7 +30,7 @@ class Table:
 class Exhibit:
     """A figure and its data, which share the table's name."""
 
-    table: Table
+    table: DataTable
     panel: Panel
     alt: str
     caption: str

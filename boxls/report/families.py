@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..spec.arithmetic import Numbers
+from boxls.spec.arithmetic import Numbers
 
 
 class Family(ABC):

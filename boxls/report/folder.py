@@ -8,8 +8,8 @@ from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
 
-from ..spec.errors import InputError
-from ..spec.text import read_lines
+from boxls.spec.errors import InputError
+from boxls.spec.formats.text import read_lines
 
 PAGE, RECORD, FIGURES, DATA = "index.html", "report.json", "figures", "data"
 _FORMAT, _VERSION = "boxls-report", 1

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 
-from ..cli.verdicts import COUNTS, counts
-from ..spec.claims import AS_PRINTED
-from .claims_table import ClaimRow, claims_table
-from .drawing import render
-from .exhibit import Exhibit, Section
-from .folder import DATA, FIGURES, PAGE, RECORD
-from .markup import Html, formula, inline_svg, tag
-from .scaling import method
-from .study import QUICK, Study
+from boxls.invariants.engine.verdicts import COUNTS, counts
+from boxls.plots.drawing import render
+from boxls.report.claims_table import ClaimRow, claims_table
+from boxls.report.exhibit import Exhibit, Section
+from boxls.report.folder import DATA, FIGURES, PAGE, RECORD
+from boxls.report.markup import Html, formula, inline_svg, tag
+from boxls.report.scaling import method
+from boxls.report.study import QUICK, Study
+from boxls.spec.claims import AS_PRINTED
 
 _TITLE = "boxls: the claims, tested"
 _PAPER = (

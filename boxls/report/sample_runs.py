@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from ..invariants.quadratic import Quadratic
-from ..solver import minimize
-from ..spec.arithmetic import Numbers
-from ..spec.definitions import potential
-from .drawing import render
-from .exhibit import Exhibit, Section, Table
-from .history import History, floats, history_of_trace
-from .run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
+from boxls.invariants.objectives.quadratic import Quadratic
+from boxls.plots.drawing import render
+from boxls.plots.history import History, floats, history_of_trace
+from boxls.plots.run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
+from boxls.report.exhibit import DataTable, Exhibit, Section
+from boxls.solving.minimize import minimize
+from boxls.spec.arithmetic import Numbers
+from boxls.spec.definitions import potential
 
 PLANTED_SIZE = 12
 _XTOL = Fraction(1, 2000)
@@ -127,16 +127,16 @@ def _criticality(name: str, run: History) -> Exhibit:
     )
 
 
-def _by_iterate(name: str, run: History, **columns: Numbers) -> Table:
+def _by_iterate(name: str, run: History, **columns: Numbers) -> DataTable:
     """Rounded to floats. A column that describes iterations is empty in the last row."""
     values = (floats(column).tolist() for column in columns.values())
-    return Table(name, ("k", *columns), list(zip_longest(run.k.tolist(), *values)))
+    return DataTable(name, ("k", *columns), list(zip_longest(run.k.tolist(), *values)))
 
 
-def _sides(name: str, run: History) -> Table:
+def _sides(name: str, run: History) -> DataTable:
     side: Numbers = run.side
     header = ("k", *(f"side_{i}" for i in range(side.shape[1])))
-    return Table(name, header, np.column_stack([run.k, side]).tolist())
+    return DataTable(name, header, np.column_stack([run.k, side]).tolist())
 
 
 def _faults(name: str, run: History) -> list[str]:

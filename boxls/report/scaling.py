@@ -8,10 +8,10 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from .drawing import BLUE, INK, RED, decades, label_decades, legend_below
-from .exhibit import Exhibit, Section, Table
-from .families import FAMILIES
-from .work import GAMMA, OVERRUN, Count, Fit, Job, fit
+from boxls.plots.drawing import BLUE, INK, RED, decades, label_decades, legend_below
+from boxls.report.exhibit import DataTable, Exhibit, Section
+from boxls.report.families import FAMILIES
+from boxls.report.work import GAMMA, OVERRUN, Count, Fit, Job, fit
 
 _LOOKS = dict(zip(FAMILIES, ((BLUE, "o"), (INK, "s"), (RED, "^")), strict=True))
 # By measure: the theorem, what it counts, and its order.
@@ -114,14 +114,14 @@ def scaling_sections(sweeps: Mapping[Sweep, Sequence[Count]]) -> list[Section]:
     return sections
 
 
-def slopes_table(sweeps: Mapping[Sweep, Sequence[Count]]) -> Table:
+def slopes_table(sweeps: Mapping[Sweep, Sequence[Count]]) -> DataTable:
     rows = [
         (f"theorem-{theorem}", sweep.against, family, *map(_slope, series.fits))
         for measure, (theorem, _, _) in _THEOREMS.items()
         for sweep, counts in sweeps.items()
         for family, series in _series(sweep, counts, measure).items()
     ]
-    return Table("slopes", ("theorem", "against", "family", "slope", "bound_slope"), rows)
+    return DataTable("slopes", ("theorem", "against", "family", "slope", "bound_slope"), rows)
 
 
 def _slope(line: Fit | None) -> str:
@@ -142,7 +142,7 @@ def _exhibit(sweep: Sweep, counts: Sequence[Count], measure: str) -> Exhibit:
         f"{nearest.bound / max(nearest.count, 1):,.0f} times below its bound."
     )
     return Exhibit(
-        Table(
+        DataTable(
             f"theorem-{theorem}-against-{sweep.against}",
             ("family", "n", "epsilon", "instance", measure, "bound"),
             [(c.family, c.n, c.epsilon, c.instance, c.count, c.bound) for c in own],

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-from ..conformance.campaign import run_campaign
-from .claims_table import ClaimRow, claim_faults, claim_rows
-from .errata import errata_sections
-from .exhibit import Section, Table
-from .sample_runs import plane_section, planted_section
-from .scaling import Sweep, scaling_sections, slopes_table
-from .work import Count, count_work
+from boxls.conformance.campaign.shards import run_campaign
+from boxls.report.claims_table import ClaimRow, claim_faults, claim_rows
+from boxls.report.errata import errata_sections
+from boxls.report.exhibit import DataTable, Section
+from boxls.report.sample_runs import plane_section, planted_section
+from boxls.report.scaling import Sweep, scaling_sections, slopes_table
+from boxls.report.work import Count, count_work
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     examples: int  # for the claims as corrected
     printed_examples: int  # for the claims as printed
     against_epsilon: Sweep
@@ -30,24 +30,24 @@ class Plan:
         return self.examples + self.printed_examples + sum(len(s.jobs(0)) for s in self.sweeps)
 
 
-FULL = Plan(
+FULL = StudyPlan(
     1000,
     200,
     Sweep((16,), tuple(1 / 2**power for power in range(2, 8)), instances=3),
     Sweep((2, 4, 8, 16, 32, 64), (1 / 32,), instances=3),
 )
-QUICK = Plan(5, 2, Sweep((4,), (1 / 4, 1 / 8, 1 / 16), 1), Sweep((2, 4, 8), (1 / 8,), 1))
+QUICK = StudyPlan(5, 2, Sweep((4,), (1 / 4, 1 / 8, 1 / 16), 1), Sweep((2, 4, 8), (1 / 8,), 1))
 
 
 @dataclass(frozen=True)
 class Study:
     seed: int
-    plan: Plan
+    plan: StudyPlan
     claims: list[ClaimRow]
     errata: list[Section]
     runs: list[Section]
     scaling: list[Section]
-    slopes: Table
+    slopes: DataTable
 
     @property
     def command(self) -> str:
@@ -63,7 +63,7 @@ class Study:
 
 
 def conduct(
-    plan: Plan,
+    plan: StudyPlan,
     seed: int,
     executor: Executor | None = None,
     update: Callable[[int, str], None] = lambda done, note: None,

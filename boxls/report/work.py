@@ -8,12 +8,12 @@ from random import Random
 
 import numpy as np
 
-from ..guarantees import worst_case
-from ..result import Result
-from ..solver import minimize
-from ..spec.arithmetic import Numbers
-from ..spec.definitions import criticality, rooms
-from .families import FAMILIES
+from boxls.report.families import FAMILIES
+from boxls.solving.guarantees import worst_case
+from boxls.solving.minimize import minimize
+from boxls.solving.result import Result
+from boxls.spec.arithmetic import Numbers
+from boxls.spec.definitions import criticality, rooms
 
 GAMMA = INITIAL_STEP = 1.0
 OVERRUN = 2  # a run goes on until χ < (the least ε) / OVERRUN, as χ can rise again

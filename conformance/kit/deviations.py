@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
-from ...spec.errors import InputError, brief, suggestion
-from .model import Walk
-from .problem import Problem, Transcript
+from boxls.conformance.kit.model import Walk
+from boxls.conformance.kit.problem import KitProblem, Transcript
+from boxls.spec.errors import InputError, brief, suggestion
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Deviation:
     name: str
     rules: tuple[str, ...]
     summary: str
-    breaks: str = ""  # a claim that fails with it; tests/test_conform_deviations.py has the witness
+    breaks: str = ""  # a claim that fails with it; the tests have the witness
     harmless: bool = False
 
     @property
@@ -69,16 +69,16 @@ def allowed_variants(names: Iterable[str]) -> tuple[frozenset[str], ...]:
     return tuple(frozenset(some) for size in sizes for some in combinations(wanted, size))
 
 
-class _Undecided(Exception):
+class _UnsetSwitch(Exception):
     """The model has reached a switch that is not set yet."""
 
 
 class _Switches(dict[str, bool]):
     def __missing__(self, name: str) -> bool:
-        raise _Undecided(name)
+        raise _UnsetSwitch(name)
 
 
-def diagnose(seen: Mapping[Problem, Transcript]) -> frozenset[str]:
+def diagnose(seen: Mapping[KitProblem, Transcript]) -> frozenset[str]:
     """The fewest deviations that together reproduce every transcript.
 
     Empty if no combination does, or if two different ones are equally small.
@@ -91,7 +91,7 @@ def diagnose(seen: Mapping[Problem, Transcript]) -> frozenset[str]:
         try:
             while done < len(evidence) and follows(*evidence[done], switches):
                 done += 1
-        except _Undecided as undecided:
+        except _UnsetSwitch as undecided:
             name = undecided.args[0]
             pending += [(_Switches(switches | {name: on}), done) for on in (True, False)]
             continue
@@ -102,7 +102,7 @@ def diagnose(seen: Mapping[Problem, Transcript]) -> frozenset[str]:
     return best[0] if len(best) == 1 else frozenset()
 
 
-def follows(problem: Problem, transcript: Transcript, switches: Mapping[str, bool]) -> bool:
+def follows(problem: KitProblem, transcript: Transcript, switches: Mapping[str, bool]) -> bool:
     """Whether the model, so switched, finds the same new points and ends at the same one."""
     theirs, known = iter(transcript.new_points), {problem.x0}
     if next(theirs, None) != problem.x0:

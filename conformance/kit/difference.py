@@ -4,9 +4,9 @@ import math
 from itertools import islice
 from typing import TypeVar
 
-from .exact import MAX_REFERENCE_EVALUATIONS
-from .model import Trial, Walk
-from .problem import Point, Problem, Transcript, show
+from boxls.conformance.kit.exact import MAX_REFERENCE_EVALUATIONS
+from boxls.conformance.kit.model import Trial, Walk
+from boxls.conformance.kit.problem import KitProblem, Point, Transcript, show
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ def agreement(ours: Transcript, theirs: Transcript) -> int:
 class Difference:
     """The first difference between a subject and a variant of the method."""
 
-    def __init__(self, problem: Problem, variant: frozenset[str], theirs: Transcript) -> None:
+    def __init__(self, problem: KitProblem, variant: frozenset[str], theirs: Transcript) -> None:
         self.problem, self.has, self.theirs = problem, variant.__contains__, theirs
         walk = Walk(problem, self.has)
         self.trials, self.p = list(walk), walk.p

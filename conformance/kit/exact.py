@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from ...reference.run import Run, drive
-from ...spec.records import Evaluation, Record, Search
-from .model import Trial, Walk
-from .problem import Arithmetic, Point, Problem, Transcript
+from boxls.conformance.kit.model import Trial, Walk
+from boxls.conformance.kit.problem import Arithmetic, KitProblem, Point, Transcript
+from boxls.reference.run import Run, drive
+from boxls.spec.records import Evaluation, Record, Search
 
 MAX_REFERENCE_EVALUATIONS = 250
 # Of the 53 bits of binary64. Lengths may be squared, and values summed in any order.
 LENGTH_BITS, VALUE_BITS = 24, 46
 
 
-def run_reference(problem: Problem, number: Arithmetic = float) -> tuple[Transcript, list[str]]:
+def run_reference(problem: KitProblem, number: Arithmetic = float) -> tuple[Transcript, list[str]]:
     """What the reference evaluates and returns, and the rule that calls for each evaluation."""
     points: list[Point] = []
     rules = ["A1"]
@@ -38,7 +38,7 @@ def run_reference(problem: Problem, number: Arithmetic = float) -> tuple[Transcr
 
 
 @lru_cache(maxsize=1024)
-def expected_run(problem: Problem, deviations: frozenset[str] = frozenset()) -> Transcript:
+def expected_run(problem: KitProblem, deviations: frozenset[str] = frozenset()) -> Transcript:
     """The reference's transcript or, with deviations, that of the kit's model of them."""
     if deviations:
         return Walk(problem, deviations.__contains__).transcript()
@@ -46,7 +46,7 @@ def expected_run(problem: Problem, deviations: frozenset[str] = frozenset()) -> 
 
 
 @lru_cache(maxsize=1024)
-def is_exact(problem: Problem, deviations: frozenset[str] = frozenset()) -> bool:
+def is_exact(problem: KitProblem, deviations: frozenset[str] = frozenset()) -> bool:
     """Whether the run is the same in floats and Fractions, however its formulas are written.
 
     Dividing by δ, θ, γ or c is as exact as multiplying, since each is a power of two. All

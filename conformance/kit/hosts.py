@@ -1,32 +1,19 @@
-"""What runs in the child process: a command, or a Python function behind the line protocol."""
+"""What runs in the child process: a Python function behind the line protocol."""
 
 import inspect
 import os
-import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
 
-from ...spec.errors import InputError, brief
+from boxls.spec.errors import InputError, brief
+from boxls.support.command_host import ASIDE, UNUSABLE, send_line
 
-# A line that starts with this comes from the host, not the subject: a verdict, then a message.
-ASIDE = "\0boxls "
-UNUSABLE = "unusable"
 _STEPS_KEYWORDS = ("initial_step", "gamma", "delta", "theta", "c", "maxiter")
-
-
-def host_command(command: Sequence[str], reading: int, writing: int) -> None:
-    os.dup2(reading, 0)
-    os.dup2(writing, 1)
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and exec keeps that
-    try:
-        os.execvp(command[0], list(command))
-    except OSError as error:
-        _send(1, f"{ASIDE}{UNUSABLE} cannot run {command[0]}: {error.strerror}")
 
 
 def host_function(load: Callable[[], Callable[..., Any]], reading: int, writing: int) -> None:
@@ -38,13 +25,7 @@ def host_function(load: Callable[[], Callable[..., Any]], reading: int, writing:
         try:
             _FunctionHost(load(), reading, writing).serve()
         except InputError as error:
-            _send(writing, f"{ASIDE}{UNUSABLE} {error}")
-
-
-def _send(descriptor: int, line: str) -> None:
-    data = " ".join(line.splitlines())[:2000].encode(errors="backslashreplace") + b"\n"
-    while data:
-        data = data[os.write(descriptor, data) :]
+            send_line(writing, f"{ASIDE}{UNUSABLE} {error}")
 
 
 class _FunctionHost:
@@ -56,7 +37,7 @@ class _FunctionHost:
 
     def serve(self) -> None:
         self.lines.readline()
-        _send(self.writing, "ready 1")
+        send_line(self.writing, "ready 1")
         while (words := self.lines.readline().split()) and words[0] != "quit":
             self._solve_case(words[0], [float(word) for word in words[1:]])
 
@@ -72,9 +53,9 @@ class _FunctionHost:
         try:
             final = self.solve(self._fun, *vectors, **options)
         except BaseException as error:
-            _send(self.writing, f"{ASIDE}exception {_describe(error)}")
+            send_line(self.writing, f"{ASIDE}exception {_describe(error)}")
         else:
-            _send(self.writing, f"done {self._words(final, 'returned')}")
+            send_line(self.writing, f"done {self._words(final, 'returned')}")
 
     def _require_signature(self, level: str, options: dict[str, Any]) -> None:
         try:
@@ -93,7 +74,7 @@ class _FunctionHost:
 
     def _fun(self, x: object) -> float:
         with self.turn:
-            _send(self.writing, f"eval {self._words(x, 'called fun with')}")
+            send_line(self.writing, f"eval {self._words(x, 'called fun with')}")
             words = self.lines.readline().split()
         if words[:1] != ["value"]:
             os._exit(0)  # the kit has left, and an exception could be swallowed
@@ -113,7 +94,7 @@ class _FunctionHost:
         return " ".join(map(repr, numbers))
 
     def _give_up(self, verdict: str, message: str) -> NoReturn:
-        _send(self.writing, f"{ASIDE}{verdict} {message}")
+        send_line(self.writing, f"{ASIDE}{verdict} {message}")
         os._exit(0)
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...spec.definitions import criticality, rooms
-from .difference import Difference, agreement
-from .exact import expected_run
-from .problem import Point, Problem, Transcript, show
-from .vectors import Vector
+from boxls.conformance.kit.difference import Difference, agreement
+from boxls.conformance.kit.exact import expected_run
+from boxls.conformance.kit.problem import KitProblem, Point, Transcript, show
+from boxls.conformance.kit.vectors import Vector
+from boxls.spec.definitions import criticality, rooms
 
 DIFFERS = "differs"
 CHI_LIMIT = 1e-3
@@ -24,13 +24,13 @@ class Failure:
     explanation: str = ""
 
 
-def conforms(problem: Problem, transcript: Transcript, variants: Variants) -> bool:
+def conforms(problem: KitProblem, transcript: Transcript, variants: Variants) -> bool:
     theirs = transcript.new_points, transcript.final
     runs = (expected_run(problem, variant) for variant in variants)
     return any((ours.new_points, ours.final) == theirs for ours in runs)
 
 
-def first_difference(problem: Problem, transcript: Transcript, variants: Variants) -> Difference:
+def first_difference(problem: KitProblem, transcript: Transcript, variants: Variants) -> Difference:
     nearest = max(variants, key=lambda v: agreement(expected_run(problem, v), transcript))
     return Difference(problem, nearest, transcript)
 
@@ -60,7 +60,7 @@ def _missed(vector: Vector, final: Point) -> str:
     return ""
 
 
-def _outside(problem: Problem, transcript: Transcript, *rule: str) -> Iterator[Failure]:
+def _outside(problem: KitProblem, transcript: Transcript, *rule: str) -> Iterator[Failure]:
     box = problem.box
     for count, point in enumerate(transcript.points, 1):
         if not box.contains(point):
@@ -72,7 +72,7 @@ def _outside(problem: Problem, transcript: Transcript, *rule: str) -> Iterator[F
         yield Failure("returns-outside", message, *rule)
 
 
-def _poor_result(problem: Problem, final: Point) -> Iterator[Failure]:
+def _poor_result(problem: KitProblem, final: Point) -> Iterator[Failure]:
     f, box = problem.objective, problem.box
     if not (value := f.value(final)) <= (start := f.value(problem.x0)):
         message = f"f = {show(value)} at the final point {show(final)}, but f(x0) = {show(start)}"

@@ -7,8 +7,8 @@ only where it could matter, so that a diagnosis has few combinations to try.
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
-from ...reference.algorithm import trial_position
-from .problem import Point, Problem, Transcript
+from boxls.conformance.kit.problem import KitProblem, Point, Transcript
+from boxls.reference.algorithm import trial_position
 
 
 @dataclass(slots=True)
@@ -35,7 +35,7 @@ class Walk:
     """One run. `overturn` and `omit` number a trial to decide the other way, or to leave out."""
 
     def __init__(
-        self, problem: Problem, has: Callable[[str], bool], overturn: int = -1, omit: int = -1
+        self, problem: KitProblem, has: Callable[[str], bool], overturn: int = -1, omit: int = -1
     ) -> None:
         self.problem, self.has, self.overturn, self.omit = problem, has, overturn, omit
         setup = problem.setup()

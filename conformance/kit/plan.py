@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from ...reference.arguments import read_count
-from ...spec.errors import InputError, brief, suggestion
-from .deviations import allowed_variants
-from .judge import Variants
-from .vectors import Vector, read_case, vectors_at
+from boxls.conformance.kit.deviations import allowed_variants
+from boxls.conformance.kit.judge import Variants
+from boxls.conformance.kit.vectors import Vector, read_case, vectors_at
+from boxls.reference.arguments import read_count
+from boxls.spec.errors import InputError, brief, suggestion
 
 SEARCH = "search"  # the id of the search, which counts as one case
 DEFAULT_EXAMPLES = 300
 
 
 @dataclass(frozen=True)
-class Plan:
+class KitPlan:
     level: str
     vectors: list[Vector]
     variants: Variants
@@ -35,7 +35,7 @@ def make_plan(
     seed: int = 0,
     expected: Mapping[str, str] | None = None,
     case: str | None = None,
-) -> Plan:
+) -> KitPlan:
     vectors = vectors_at(level)
     known = [vector.id for vector in vectors] + [SEARCH] * (level == "steps")
     if not isinstance(expected, Mapping | None):
@@ -56,4 +56,4 @@ def make_plan(
         vectors = [read_case(case, level)]
     if case is not None or level != "steps":
         examples = 0
-    return Plan(level, vectors, variants, examples, seed, dict(expected or {}))
+    return KitPlan(level, vectors, variants, examples, seed, dict(expected or {}))

@@ -7,10 +7,10 @@ from typing import Annotated, Any, TypeAlias
 
 import msgspec
 
-from ...spec.box import Box
-from ...spec.errors import InputError
-from ...spec.parameters import Parameters
-from ...spec.setup import Setup
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError
+from boxls.spec.parameters import Parameters
+from boxls.spec.setup import Setup
 
 Point: TypeAlias = tuple[float, ...]
 # `float` or `Fraction`: the arithmetic in which to read a problem.
@@ -87,7 +87,7 @@ class Method(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     maxiter: Annotated[int, msgspec.Meta(ge=0, le=MAX_ITERATIONS)]
 
 
-class Problem(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class KitProblem(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """An objective, a box and a start. A null bound is absent. Outcome cases have no method."""
 
     objective: Objective

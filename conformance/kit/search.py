@@ -7,10 +7,10 @@ from hypothesis import HealthCheck, Phase, Verbosity, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from .exact import is_exact
-from .judge import Variants, conforms
-from .problem import Method, Objective, Problem, Transcript
-from .subject import Fault, Subject
+from boxls.conformance.kit.exact import is_exact
+from boxls.conformance.kit.judge import Variants, conforms
+from boxls.conformance.kit.problem import KitProblem, Method, Objective, Transcript
+from boxls.conformance.kit.subject import Fault, Subject
 
 MAX_FAULTS = 20  # each may cost a restart of the subject, so shrinking ends there
 
@@ -33,7 +33,7 @@ _COORDINATES = st.tuples(
 
 
 @st.composite
-def dyadic_problems(draw: st.DrawFn) -> Problem:
+def dyadic_problems(draw: st.DrawFn) -> KitProblem:
     """Small quadratics, convex or not. Most are exact; `is_exact` tells which."""
     parameters = draw(_PARAMETERS)
     rows = draw(st.lists(_COORDINATES, min_size=1, max_size=_MAX_SIZE))
@@ -46,10 +46,10 @@ def dyadic_problems(draw: st.DrawFn) -> Problem:
     n = len(rows)
     hessian = tuple(tuple(bands[max(i, j)][min(abs(i - j), 2)] for j in range(n)) for i in range(n))
     objective = Objective((0.0,) * n, 0.0, linear, hessian)
-    return Problem(objective, lower, upper, x0, Method(steps, *parameters))
+    return KitProblem(objective, lower, upper, x0, Method(steps, *parameters))
 
 
-class Search:
+class ProblemSearch:
     """Asks the subject about each problem once, so that even an erratic one shrinks soundly."""
 
     def __init__(
@@ -60,13 +60,13 @@ class Search:
         progress: Callable[[], None] = lambda: None,
     ) -> None:
         self.subject, self.examples, self.seed, self.progress = subject, examples, seed, progress
-        self.seen: dict[Problem, Transcript | Fault] = {}
+        self.seen: dict[KitProblem, Transcript | Fault] = {}
         self._faults_left = MAX_FAULTS
 
-    def smallest_failure(self, variants: Variants) -> Problem | None:
+    def smallest_failure(self, variants: Variants) -> KitProblem | None:
         """A shrunk problem on which the subject follows none of the variants."""
 
-        def fails(problem: Problem) -> bool:
+        def fails(problem: KitProblem) -> bool:
             answer = self._ask(problem)
             if isinstance(answer, Transcript):
                 return not conforms(problem, answer, variants)
@@ -86,7 +86,7 @@ class Search:
         except NoSuchExample:
             return None
 
-    def _ask(self, problem: Problem) -> Transcript | Fault | None:
+    def _ask(self, problem: KitProblem) -> Transcript | Fault | None:
         if problem not in self.seen and self._faults_left:
             try:
                 self.seen[problem] = self.subject.solve(problem)

@@ -5,19 +5,19 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from statistics import mode
 
-from .deviations import DEVIATIONS, Deviation, diagnose
-from .exact import expected_run, is_exact
-from .judge import DIFFERS, Failure, conforms, first_difference, judge, remark
-from .plan import SEARCH, Plan
-from .problem import Problem, Transcript
-from .search import Search
-from .subject import Fault, Subject
-from .vectors import Vector, exact_case
+from boxls.conformance.kit.deviations import DEVIATIONS, Deviation, diagnose
+from boxls.conformance.kit.exact import expected_run, is_exact
+from boxls.conformance.kit.judge import DIFFERS, Failure, conforms, first_difference, judge, remark
+from boxls.conformance.kit.plan import SEARCH, KitPlan
+from boxls.conformance.kit.problem import KitProblem, Transcript
+from boxls.conformance.kit.search import ProblemSearch
+from boxls.conformance.kit.subject import Fault, Subject
+from boxls.conformance.kit.vectors import Vector, exact_case
 
 MAX_FAULTS_IN_A_ROW = 3
 
 
-class Status(StrEnum):
+class CaseStatus(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     EXPECTED = "expected-failure"
@@ -26,9 +26,9 @@ class Status(StrEnum):
 
 
 @dataclass
-class Result:
+class CaseResult:
     id: str
-    status: Status
+    status: CaseStatus
     note: str = ""
     failures: list[Failure] = field(default_factory=list)
     vector: Vector | None = None
@@ -47,22 +47,24 @@ class Finding:
 
 
 @dataclass
-class Report:
-    plan: Plan
-    results: list[Result]
+class KitReport:
+    plan: KitPlan
+    results: list[CaseResult]
     findings: list[Finding]
     searched: int
 
     @property
     def passed(self) -> bool:
-        return all(result.status in (Status.PASSED, Status.EXPECTED) for result in self.results)
+        return all(
+            result.status in (CaseStatus.PASSED, CaseStatus.EXPECTED) for result in self.results
+        )
 
 
 def run_kit(
-    subject: Subject, plan: Plan, progress: Callable[[int, str], None] = lambda done, note: None
-) -> Report:
+    subject: Subject, plan: KitPlan, progress: Callable[[int, str], None] = lambda done, note: None
+) -> KitReport:
     with subject:
-        return _Session(subject, plan, progress).run()
+        return _KitRun(subject, plan, progress).run()
 
 
 @dataclass
@@ -72,32 +74,36 @@ class _Failing:
     answer: Transcript | Fault
 
 
-class _Session:
-    def __init__(self, subject: Subject, plan: Plan, progress: Callable[[int, str], None]) -> None:
+class _KitRun:
+    def __init__(
+        self, subject: Subject, plan: KitPlan, progress: Callable[[int, str], None]
+    ) -> None:
         self.subject, self.plan, self.progress = subject, plan, progress
-        self.results: list[Result] = []
-        self.search = Search(subject, plan.examples, plan.seed, lambda: self._advance(SEARCH))
+        self.results: list[CaseResult] = []
+        self.search = ProblemSearch(
+            subject, plan.examples, plan.seed, lambda: self._advance(SEARCH)
+        )
         self.halt = ""  # why the remaining cases are not run
         self.faults_in_a_row = 0
         self.stuck = False  # whether the subject has used up a long limit
         self.failing: list[_Failing] = []
 
-    def run(self) -> Report:
+    def run(self) -> KitReport:
         for vector in self.plan.vectors:
             self._advance(vector.id)
             if self.halt:
-                self.results.append(Result(vector.id, Status.NOT_RUN, self.halt))
+                self.results.append(CaseResult(vector.id, CaseStatus.NOT_RUN, self.halt))
             else:
                 self._record(vector, self._ask(vector.problem))
         if self.plan.examples:
             self._search()
         searched = len(self.search.seen)
-        return Report(self.plan, self.results, self._findings(), searched)
+        return KitReport(self.plan, self.results, self._findings(), searched)
 
     def _advance(self, note: str) -> None:
         self.progress(len(self.results) + len(self.search.seen), note)
 
-    def _ask(self, problem: Problem) -> Transcript | Fault:
+    def _ask(self, problem: KitProblem) -> Transcript | Fault:
         try:
             return self.subject.solve(problem)
         except Fault as fault:
@@ -108,13 +114,13 @@ class _Session:
             return [Failure(answer.verdict, str(answer))]
         return judge(vector, answer, self.plan.variants)
 
-    def _conclude(self, name: str, failures: list[Failure]) -> Result:
+    def _conclude(self, name: str, failures: list[Failure]) -> CaseResult:
         reason = self.plan.expected.get(name, "")
         if failures:
-            status = Status.EXPECTED if reason else Status.FAILED
+            status = CaseStatus.EXPECTED if reason else CaseStatus.FAILED
         else:
-            status = Status.STALE if reason else Status.PASSED
-        self.results.append(Result(name, status, reason, failures))
+            status = CaseStatus.STALE if reason else CaseStatus.PASSED
+        self.results.append(CaseResult(name, status, reason, failures))
         return self.results[-1]
 
     def _record(self, vector: Vector, answer: Transcript | Fault) -> None:
@@ -124,7 +130,7 @@ class _Session:
         if isinstance(answer, Transcript):
             result.transcript, self.faults_in_a_row = answer, 0
             result.note = result.note or remark(vector, answer)
-        elif result.status is Status.FAILED:
+        elif result.status is CaseStatus.FAILED:
             self.faults_in_a_row += 1
             self.stuck = answer.slow
             if answer.slow or self.faults_in_a_row == MAX_FAULTS_IN_A_ROW:
@@ -132,7 +138,7 @@ class _Session:
 
     def _search(self) -> None:
         if self.halt:
-            self.results.append(Result(SEARCH, Status.NOT_RUN, self.halt))
+            self.results.append(CaseResult(SEARCH, CaseStatus.NOT_RUN, self.halt))
         elif (problem := self.search.smallest_failure(self.plan.variants)) is None:
             self._conclude(SEARCH, [])
         else:

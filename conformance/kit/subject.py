@@ -9,10 +9,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, Self
 
-from ...spec.errors import InputError, brief
-from .hosts import ASIDE, UNUSABLE, host_command, host_function
-from .problem import Point, Problem, Transcript
-from .process import MAX_LINE_BYTES, Child, LineTooLong
+from boxls.conformance.kit.hosts import host_function
+from boxls.conformance.kit.problem import KitProblem, Point, Transcript
+from boxls.spec.errors import InputError, brief
+from boxls.support.command_host import ASIDE, UNUSABLE, host_command
+from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong
 
 PROTOCOL_VERSION = 1
 DEFAULT_TIMEOUT, MAX_TIMEOUT = 10.0, 86_400.0
@@ -71,7 +72,7 @@ class Subject:
                 self._child.write_line("quit", time.monotonic())
             self._end(_PATIENCE)
 
-    def solve(self, problem: Problem) -> Transcript:
+    def solve(self, problem: KitProblem) -> Transcript:
         self._points = []
         try:
             try:
@@ -110,7 +111,7 @@ class Subject:
                 )
         raise _junk(line, f"'ready {PROTOCOL_VERSION}'")
 
-    def _converse(self, child: Child, problem: Problem) -> Transcript:
+    def _converse(self, child: Child, problem: KitProblem) -> Transcript:
         deadline = time.monotonic() + self._timeout
         limit = MAX_EVALUATIONS["steps" if problem.method else "outcome"]
         child.write_line(_case_line(problem), deadline)
@@ -168,7 +169,7 @@ def _words(numbers: Iterable[float]) -> str:
     return " ".join(names.get(word, word) for word in map(repr, map(float, numbers)))
 
 
-def _case_line(problem: Problem) -> str:
+def _case_line(problem: KitProblem) -> str:
     box, m, n = problem.box, problem.method, len(problem.x0)
     vectors = _words((*problem.x0, *box.lower, *box.upper))
     if m is None:

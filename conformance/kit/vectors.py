@@ -11,9 +11,10 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from ...spec.errors import InputError, brief, suggestion
-from .exact import is_exact, run_reference
-from .problem import Point, Problem
+from boxls.conformance.kit.exact import is_exact, run_reference
+from boxls.conformance.kit.problem import KitProblem, Point
+from boxls.spec.errors import InputError, brief, suggestion
+from boxls.spec.formats.wire import json_schema
 
 LEVELS = ("steps", "outcome")
 FOLDER = Path(__file__).parent
@@ -34,7 +35,7 @@ class Vector(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
     group: Literal["exact", "rounding", "outcome"]
     catches: str
     rules: tuple[str, ...]
-    problem: Problem
+    problem: KitProblem
     evaluations: tuple[Evaluated, ...] = ()
     final: tuple[float | None, ...] = ()
 
@@ -71,7 +72,7 @@ def read_case(text: str, level: str) -> Vector:
     if not text.lstrip().startswith("{") or level != "steps":
         raise InputError(f"no case {brief(text)} at level {level}: {suggestion(text, known)}")
     try:
-        problem = msgspec.json.decode(text, type=Problem)
+        problem = msgspec.json.decode(text, type=KitProblem)
         problem.validate()
     except (msgspec.MsgspecError, InputError, UnicodeError) as error:
         raise InputError(f"the problem given as a case is unusable: {error}") from error
@@ -82,7 +83,7 @@ def read_case(text: str, level: str) -> Vector:
     return exact_case("given", problem)
 
 
-def exact_case(name: str, problem: Problem) -> Vector:
+def exact_case(name: str, problem: KitProblem) -> Vector:
     return Vector(name, "exact", "", (), problem)
 
 
@@ -98,10 +99,9 @@ def regenerated(file: VectorFile) -> dict[str, str]:
         return msgspec.structs.replace(vector, evaluations=evaluations, final=run.final)
 
     filled = msgspec.structs.replace(file, vectors=tuple(map(with_run, file.vectors)))
-    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return {
         "vectors.json": _layout(msgspec.to_builtins(filled)),
-        "vectors.schema.json": _layout(dialect | msgspec.json.schema(VectorFile)),
+        "vectors.schema.json": _layout(json_schema(VectorFile, {KitProblem: "Problem"})),
     }
 
 

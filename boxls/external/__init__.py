@@ -1,0 +1,1 @@
+"""A user's function or program as the objective of `boxls solve`."""

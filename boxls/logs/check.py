@@ -1,0 +1,186 @@
+"""The claims, checked on a table as far as its columns and the stated facts allow."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from boxls.invariants.checker import StretchChecker
+from boxls.invariants.engine.model import Model
+from boxls.invariants.engine.stretch import Column, Stretch, stretch_of_rows
+from boxls.invariants.engine.verdicts import Report, Tally
+from boxls.logs.stated import BOUNDS, PARAMETERS, Stated, parameters_of
+from boxls.logs.table import Block, LogTable
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError, brief
+from boxls.spec.parameters import Parameters
+from boxls.spec.setup import Setup
+
+# What a claim depends on. One that is not listed is taken to depend on everything.
+_NEEDS = {
+    "feasibility": BOUNDS,
+    "rule-A4": ("c",),
+    "rule-A5": ("theta", "c"),
+    "lemma-1": ("theta",),
+    "inequality-35": ("gamma", "c"),
+} | dict.fromkeys(
+    ("theorem-3", "theorem-3-printed", "theorem-3-sharp", "proposition-4", "inequality-30"),
+    PARAMETERS,
+)
+# The ids that start so speak of single line searches: nothing but a trace would help.
+_BEYOND_TABLES = (
+    *("theorem-7", "theorem-8", "inequality-36"),
+    *("proposition-3", "proposition-5", "proposition-6", "proposition-7"),
+)
+_REMEDIES = {
+    "needs the gradient": "--problem with a quadratic",
+    "needs the solution": "--problem with a solution under [check]",
+    "needs a run with line 13 as printed": "--as-printed",
+}
+
+
+class TableChecker:
+    """Turns blocks of rows into stretches, and withholds each verdict that would be a guess."""
+
+    def __init__(
+        self,
+        table: LogTable,
+        stated: Stated,
+        claims: Iterable[str],
+        replay: str,
+        *,
+        as_printed: bool = False,
+    ) -> None:
+        self._table, self._numbers, self._replay = table, stated.numbers, replay
+        self._block, self._scale = next(table.blocks()), np.array(self._numbers.get("x_scale", 1.0))
+        sizes = _sizes(table, stated)
+        self._x_is_whole = len(sizes) > 1  # else it may be the first few coordinates
+        parameters = parameters_of(stated)
+        if as_printed:
+            parameters = replace(parameters, printed_line_13=True)
+        setup = self._setup(_agreed(sizes), parameters)
+        self._model = Model(setup, stated.objective, stated.known, stated.eta_share)
+        self._checker = StretchChecker(self._model, claims, replay=self._replay_rows)
+
+    @property
+    def eta(self) -> float | None:
+        return float(self._model.eta) if {"gamma", "delta"} <= self._numbers.keys() else None
+
+    def check(self, progress: Callable[[int], None] = lambda rows: None) -> Report:
+        report = self._checker.report
+        for block in self._table.blocks():
+            self._block = block
+            before = self._reported(report) if block.may_be_cut else None
+            self._checker.check(self._stretch(block))
+            if before is not None and _violated(self._reported(report)) > _violated(before):
+                return self._without_last_row(before)
+            progress(block.first + len(block.lines))
+        return self._reported(report)
+
+    def _setup(self, size: int, parameters: Parameters[float]) -> Setup[float]:
+        """A Model reads no initial step and no xtol, and x₀ only for the size of errors in f."""
+
+        def vector(values: Any) -> tuple[float, ...]:
+            return tuple(np.broadcast_to(np.divide(values, self._scale), size).tolist())
+
+        numbers, x = self._numbers, self._block.x
+        box = Box(vector(numbers.get("lower", -math.inf)), vector(numbers.get("upper", math.inf)))
+        box.validate()
+        if not box.free:
+            raise InputError("the bounds fix every variable, so the method makes no iteration")
+        x0 = box.project(vector(numbers.get("x0", 0.0) if x is None else x.values[0]))
+        return Setup(box, x0, (1.0,) * size, parameters, 0.0, numbers.get("x_scale"))
+
+    def _stretch(self, block: Block) -> Stretch:
+        (c,), free = self._numbers.get("c", (0.0,)), self._model.free
+        with np.errstate(all="ignore"):
+            x = block.x and Column(block.x.values / self._scale, block.x.doubt / self._scale)
+            columns = block.value, self.Delta(block), block.steps, x
+            return stretch_of_rows(block.first, *columns, c=c, free=free, whole_x=self._x_is_whole)
+
+    def Delta(self, block: Block) -> Column:
+        """The logged Δ, which must agree with the logged steps, or else the largest of those."""
+        logged, steps, free = block.Delta, block.steps, self._model.free
+        for column in (logged, steps):
+            if column is not None and (negative := np.nonzero(column.values < 0)[0]).size:
+                raise self._error(block, negative[0], "a step is negative")
+        if steps is None:
+            assert logged is not None
+            return logged
+        values, doubt = steps.values[:, free], steps.doubt[:, free]
+        largest = values.max(axis=1)
+        may_be_largest = values + doubt >= (values - doubt).max(axis=1, keepdims=True)
+        derived = Column(largest, np.where(may_be_largest, doubt, 0.0).max(axis=1))
+        if logged is None:
+            return derived
+        if (apart := np.abs(logged.values - largest) > logged.doubt + derived.doubt).any():
+            row, name = int(apart.argmax()), brief(self._table.columns.named("Delta")[0])
+            cause = f"{name} is {logged.values[row]}, but the largest step is {largest[row]}"
+            remedy = "leave one out with --column Delta= or --column steps="
+            raise self._error(block, row, f"{cause}: if they are not Δ and α̃, {remedy}")
+        return logged
+
+    def _error(self, block: Block, row: int, cause: str) -> InputError:
+        return InputError(f"{self._table.name}, line {block.lines[row]}: {cause}")
+
+    def _without_last_row(self, report: Report) -> Report:
+        cause = "the file ends without a line break, so the last number may be cut short"
+        error = self._error(self._block, 1, f"{cause}: if it is whole, add one")
+        if not report.violations:
+            raise error
+        warnings.warn(f"{error}; the row is left out", stacklevel=1)
+        return report
+
+    def _replay_rows(self, claim: str, k: int) -> str:
+        before, after = self._block.lines[k - self._block.first :][:2]
+        return f"{self._replay}{claim}  # lines {before} and {after}"
+
+    def _reported(self, found: Report) -> Report:
+        """The verdicts that rest on stated facts alone, with iterations numbered as in the log."""
+        report, offset = Report(found), self._table.first_iteration
+        for claim, tally in found.items():
+            needs = _NEEDS.get(claim, PARAMETERS + BOUNDS)
+            flags = [f"--{name}" for name in needs if name not in self._numbers]
+            report[claim].missing = _need(claim, tally, flags)
+            if not flags:
+                report[claim].add(tally)
+            if violation := report[claim].violation:
+                report[claim].violation = replace(violation, iteration=violation.iteration + offset)
+        if found.identified_at is not None:
+            report.identified_at = found.identified_at + offset
+        return report
+
+
+def _sizes(table: LogTable, stated: Stated) -> dict[str, int]:
+    """The number of variables, by each source that gives one."""
+    counts: dict[str, Any] = {
+        "the columns of x": len(table.columns.positions["x"]),
+        "the columns of steps": len(table.columns.positions["steps"]),
+        "the problem file": len(stated.in_file.get("x0", ())),
+        **{f"--{side}": len(ends) for side, ends in stated.flags.items() if len(ends) > 1},
+    }
+    return {source: count for source, count in counts.items() if count}
+
+
+def _agreed(sizes: Mapping[str, int]) -> int:
+    first, size = next(iter(sizes.items()), ("", 1))
+    for other, other_size in sizes.items():
+        if other_size != size:
+            raise InputError(f"n = {size} by {first}, but n = {other_size} by {other}")
+    return size
+
+
+def _need(claim: str, tally: Tally, flags: list[str]) -> str | None:
+    """What the log lacks comes first: no parameter would make up for it."""
+    if claim.startswith(_BEYOND_TABLES) and tally.missing:
+        return "needs a trace of every evaluation"
+    if tally.missing in _REMEDIES:
+        return f"{tally.missing}: give {_REMEDIES[tally.missing]}"
+    return tally.missing or (f"needs {', '.join(flags)}" if flags else None)
+
+
+def _violated(report: Report) -> int:
+    return sum(tally.violated for tally in report.values())

@@ -1,0 +1,137 @@
+"""A run, iterate by iterate, as the arrays that its figure is drawn from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from boxls.invariants.checker import STRETCH_SIZE
+from boxls.invariants.claims.descent import theorem_3
+from boxls.invariants.claims.stationarity import theorem_2
+from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.model import Model
+from boxls.invariants.engine.stretch import Collector, Stretch
+from boxls.invariants.objectives.quadratic import Quadratic
+from boxls.spec.arithmetic import Numbers, is_finite, to_float
+from boxls.spec.definitions import potential
+from boxls.spec.errors import InputError
+from boxls.spec.records import End, Iteration, Search, Start
+from boxls.spec.trace import Trace
+
+
+@dataclass(frozen=True)
+class History:
+    """The first group has a row for each iterate; the second has one for each iteration."""
+
+    k: Numbers
+    value: Numbers
+    Delta: Numbers
+    x: Numbers | None = None  # in the caller's variables, as are `bounds` and `end`
+    side: Numbers | None = None  # -1 on the lower bound, +1 on the upper, 0 inside or fixed
+    eta: Any = None
+
+    fall: Numbers | None = None  # Φ_k − Φ_{k+1}
+    least_fall: Numbers | None = None  # c₁Δ²_{k+1}
+    chi: Numbers | None = None
+    chi_bound: Numbers | None = None  # Theorem 2
+    chi_rounding: Numbers | None = None  # how far past it rounding may put a correct float run
+
+    bounds: Numbers | None = None  # the lower and the upper, as two rows
+    end: Numbers | None = None  # a budget can end a run between two iterates
+    scaled: bool = False
+    quadratic: Quadratic | None = None
+
+    @property
+    def settled_at(self) -> Numbers:
+        """For each coordinate, the first row from which its `side` no longer changes."""
+        side: Numbers = self.side
+        differs = (side != side[-1])[::-1]
+        return np.where(differs.any(axis=0), len(side) - differs.argmax(axis=0), 0)
+
+
+def floats(numbers: Any) -> Numbers:
+    """The nearest floats, with infinities where Fractions are too large."""
+    array = np.asarray(numbers)
+    if array.dtype != object:
+        return array.astype(float)
+    return np.array([to_float(number) for number in array.flat]).reshape(array.shape)
+
+
+def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
+    """The sides of Theorems 2 and 3 are the checkers' own. Only a Quadratic objective is used."""
+    setup, quadratic = trace.setup, objective if isinstance(objective, Quadratic) else None
+    if quadratic is not None and len(quadratic.b) != len(setup.x0):
+        raise InputError(
+            f"the quadratic has {len(quadratic.b)} variables, but the run has {len(setup.x0)}"
+        )
+    model = Model(setup, quadratic)
+    start, last = (trace.records[0], trace.records[-1]) if trace.records else (None, None)
+    model.f0 = start.value if isinstance(start, Start) else np.nan
+    parts = {
+        "value": [model.array([model.f0])],
+        "Delta": [model.array([max(setup.first_tentative)])],
+        "x": [model.array(setup.x0)[None]],
+    }
+    memory: dict[str, Any] = {}
+    with np.errstate(all="ignore"):  # what overflows is left out of the figure
+        for stretch in _stretches(trace) if model.n and is_finite(model.f0) else ():
+            for name, column in _columns(Evidence(model, stretch, memory)):
+                parts.setdefault(name, []).append(column)
+        columns = {name: np.concatenate(pieces) for name, pieces in parts.items()}
+        x, scale = columns.pop("x"), floats(setup.scale or 1)
+        side = (x == model.upper).astype(np.int8) - (x == model.lower)
+        return History(
+            np.arange(len(x)),
+            x=floats(x) * scale,
+            side=side,
+            eta=model.eta,
+            bounds=floats([model.lower, model.upper]) * scale,
+            end=floats(last.x) * scale if isinstance(last, End) else None,
+            scaled=setup.scale is not None,
+            quadratic=quadratic,
+            **columns,
+        )
+
+
+def _stretches(trace: Trace[Any]) -> Iterator[Stretch]:
+    collector = Collector(trace.setup)
+    for record in trace.records:
+        if isinstance(record, Search):  # the trials are not needed
+            collector.add_search(record)
+        elif isinstance(record, Iteration):
+            collector.end_iteration(record)
+            if collector.size >= STRETCH_SIZE:
+                yield collector.take()
+        elif isinstance(record, Start):
+            collector.start(record)
+    if collector.size:
+        yield collector.take()
+
+
+def _columns(run: Evidence) -> Iterator[tuple[str, Numbers]]:
+    yield from (("value", run.f_next), ("Delta", run.Delta_next), ("x", run.points.values[1:]))
+    descent = next(theorem_3(run))
+    yield from (("least_fall", descent.left), ("fall", descent.right))
+    if run.model.has_gradient:
+        criticality = next(theorem_2(run))
+        yield from (("chi", criticality.left), ("chi_bound", criticality.right))
+        if not run.model.exact:
+            yield "chi_rounding", run.allowance.chi + run.allowance.chi_excuse
+
+
+def history_of_rows(k: Any, value: Any, Delta: Any, x: Any = None, eta: Any = None) -> History:
+    """The rows of a log, in floats. A log names neither its box nor c₁."""
+    k, value, Delta = floats(k), floats(value), floats(Delta)
+    x = None if x is None else floats(x)
+    if k.ndim != 1 or not len(k):
+        raise InputError("there are no rows to plot")
+    if not k.shape == value.shape == Delta.shape or (x is not None and len(x) != len(k)):
+        raise InputError("the columns to plot differ in length")
+    fall = None
+    if eta is not None:
+        eta = to_float(eta)
+        with np.errstate(all="ignore"):
+            fall = potential(-np.diff(value), Delta[:-1], eta) - potential(0, Delta[1:], eta)
+    x = None if x is None else x.reshape(len(k), -1)
+    return History(k, value, Delta, x=x, eta=eta, fall=fall)

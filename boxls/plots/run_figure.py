@@ -1,0 +1,69 @@
+"""`--plot FILE`: the figure of a user's own run. Importing this does not import matplotlib."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from boxls.plots.history import History, history_of_rows, history_of_trace
+from boxls.spec.arithmetic import Number
+from boxls.spec.errors import InputError
+from boxls.spec.trace import Trace
+
+SUFFIXES = (".svg", ".png", ".pdf")
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError('figures need matplotlib: run pip install ".[plot]" in a clone of boxls')
+
+
+def require_plottable(path: str | os.PathLike[str]) -> None:
+    """Refuse now what would fail after the run. Nothing is written."""
+    require_matplotlib()
+    file = Path(path)
+    if file.suffix.lower() not in SUFFIXES:
+        fault = f"the name must end in one of {', '.join(SUFFIXES)}"
+    elif not file.parent.is_dir():
+        fault = f"there is no folder {file.parent}"
+    elif file.is_dir():
+        fault = "it is a folder"
+    elif not os.access(target := file if file.exists() else file.parent, os.W_OK):
+        fault = f"{target} is not writable"
+    else:
+        return
+    raise InputError(f"cannot plot to {file}: {fault}")
+
+
+def plot_trace(
+    trace: Trace[Any],
+    path: str | os.PathLike[str],
+    *,
+    objective: object = None,
+    title: str | None = None,
+) -> None:
+    """Draw a run. A Quadratic adds χ and contours; any other objective is never called."""
+    require_plottable(path)
+    _save(history_of_trace(trace, objective), Path(path), title)
+
+
+def plot_rows(
+    k: Any,
+    value: Any,
+    Delta: Any,
+    path: str | os.PathLike[str],
+    *,
+    x: Any = None,
+    eta: Number | None = None,
+    title: str | None = None,
+) -> None:
+    """Draw the columns of a log. `x` has a row for each k, and `eta` adds Φ = f + ηΔ²."""
+    require_plottable(path)
+    _save(history_of_rows(k, value, Delta, x, eta), Path(path), title)
+
+
+def _save(history: History, file: Path, title: str | None) -> None:
+    from boxls.plots.drawing import render
+    from boxls.plots.run_panels import panels_of
+
+    file.write_bytes(render(panels_of(history), file.suffix[1:].lower(), title))

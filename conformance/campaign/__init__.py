@@ -1,0 +1,1 @@
+"""The campaign of `boxls verify`: generated problems, run on the reference and checked."""

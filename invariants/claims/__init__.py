@@ -1,0 +1,1 @@
+"""The checkers themselves, in one file for each part of the paper."""

@@ -1,0 +1,225 @@
+"""Obedience to the rules of spec/method.md, judged one line search at a time.
+
+The checker restates each rule and follows the run's own state, so one fault is reported once
+instead of derailing all that follows. The step updates, A4 and A5, are in steps.py, and
+the status at the end is in stopping.py.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from boxls.invariants.claims.stopping import StopChecker
+from boxls.spec.arithmetic import EPSILON, is_finite
+from boxls.spec.records import End, Evaluation, Iteration, Search, Start, Status
+from boxls.spec.setup import Setup
+
+# (claim, iteration, coordinate, statement, found, expected)
+Complain = Callable[[str, int, int | None, str, Any, Any], None]
+
+
+class RuleChecker:
+    """Counts what holds and what rounding leaves open, and complains of the rest."""
+
+    def __init__(self, setup: Setup[Any], complain: Complain) -> None:
+        self.held: Counter[str] = Counter()
+        self.undecided: Counter[str] = Counter()
+        self._setup, self._p, self._complain = setup, setup.parameters, complain
+        self._ulps = 0 if setup.exact else 4 * EPSILON
+        self._x, self._value = list(setup.x0), math.nan
+        self._k = self._searched = 0
+        self._moved = False
+        self._stop = StopChecker(setup, self._agree)
+        self._trials: list[Evaluation[Any]] = []
+        self._set_steps(setup.first_tentative)
+
+    def start(self, record: Start[Any]) -> None:
+        """A1."""
+        self._value = record.value
+        self._equal("rule-A1", None, "f(x0) < +∞ (1 if so) = 1", int(record.value < math.inf), 1)
+
+    def trial(self, record: Evaluation[Any]) -> None:
+        """Feasibility, at once and with no allowance."""
+        lower, upper = self._setup.box.lower[record.i], self._setup.box.upper[record.i]
+        self._trials.append(record)
+        if lower <= record.position <= upper:
+            self.held["feasibility"] += 1
+        else:
+            nearest = lower if record.position < lower else upper
+            statement = "the trial = the nearest point of [l_i, u_i]"
+            self._equal("feasibility", record.i, statement, record.position, nearest)
+
+    def search(self, record: Search[Any]) -> None:
+        """A2, A3 and L5, and through `_follow` the rest of Algorithm 2."""
+        i = record.i
+        self._equal("rule-A2", i, "the coordinate searched = the next in order", i, self._searched)
+        self._close("rule-A3", i, "ν = max(α̃_i, cΔ)", record.nu, max(self._steps[i], self._floor))
+        last = self._follow(i, record.nu, record)
+        if last is None:
+            expected = 0, self._x[i], self._value
+        else:
+            expected = last.sign * last.step, last.position, last.value
+        found = record.sign * record.alpha, record.position, record.value
+        if found == expected and record.alpha == abs(found[0]):
+            self.held["rule-L5"] += 1
+        else:
+            names = "step", "position", "value", "α"
+            rows = zip(names, (*found, record.alpha), (*expected, abs(expected[0])), strict=True)
+            name, got, wanted = next(row for row in rows if row[1] != row[2])
+            self._equal("rule-L5", i, f"the {name} = that of the last accepted trial", got, wanted)
+        self._x[i], self._value = record.position, record.value
+        self._searched, self._moved = i + 1, self._moved or record.alpha > 0
+
+    def iteration(self, record: Iteration[Any]) -> None:
+        """A2, and the flag of A4."""
+        self._equal("rule-A2", None, "the searches made = n", self._searched, len(self._x))
+        self._equal("rule-A2", None, "the trials outside a search = 0", len(self._trials), 0)
+        self._equal("rule-A2", None, "the iteration's number = the next", record.k, self._k)
+        if record.successful != self._moved:
+            statement = "reported successful (1 if so) = some α > 0"
+            self._equal("rule-A4", None, statement, int(record.successful), int(self._moved))
+        self._stop.went_on(self._value)
+        self._stop.iteration(record.tentative, moved=self._moved)
+        self._set_steps(record.tentative)
+        self._k, self._searched, self._moved, self._trials = self._k + 1, 0, False, []
+
+    def end(self, record: End[Any]) -> None:
+        """S2. A budget may have cut the last search short."""
+        if self._searched or self._trials:
+            self._stop.went_on(self._value)
+        longest_step = max([*self._steps, *(t.step / self._p.delta for t in self._trials)])
+        self._stop.end(record, longest_step)
+        if record.status is Status.UNFINISHED:
+            # An interrupt can fall between any two statements, so less is known of the last search.
+            for i, x_i in enumerate(record.x):
+                seen = self._x[i], *(trial.position for trial in self._trials if trial.i == i)
+                nearest = x_i if x_i in seen else self._x[i]
+                self._equal("rule-S2", i, "the final x_i = one that was evaluated", x_i, nearest)
+            return
+        if self._trials:
+            i = self._trials[0].i
+            self._equal("rule-A2", i, "the coordinate tried = the next in order", i, self._searched)
+            if last := self._follow(i, max(self._steps[i], self._floor), None):
+                self._x[i], self._value = last.position, last.value
+        for i, pair in enumerate(zip(record.x, self._x, strict=True)):
+            self._equal("rule-S2", i, "the final x_i = the last accepted", *pair)
+        self._equal("rule-S2", None, "the final f = the last accepted", record.value, self._value)
+
+    def _follow(self, i: int, nu: Any, result: Search[Any] | None) -> Evaluation[Any] | None:
+        """L1 to L4: walk the trials of one search, and return the last that it accepted."""
+        trials, self._trials = self._trials, []
+        trials.reverse()
+        y, box = self._x[i], self._setup.box
+        rule, last = "rule-L1", None
+        for sign, bound in ((-1, box.lower[i]), (+1, box.upper[i])):
+            room = sign * (bound - y)
+            step = nu
+            while step <= room:
+                if not trials and result is None:
+                    return last
+                trial = trials.pop() if trials else None
+                if not self._is_due(rule, trial, i, sign, step):
+                    return _claimed(result, [trial, *trials, last])
+                assert trial is not None
+                self._check_position(trial, y, bound, room)
+                if last is None:
+                    self._stop.trial(trial, y, self._value)
+                else:
+                    self._stop.trial(trial, last.position, last.value)
+                if not self._is_taken(trial, last, result):
+                    break
+                rule, last = "rule-L3", trial
+                if trial.step >= room:
+                    break
+                step = min(trial.step / self._p.delta, room)
+            if last is not None:
+                break
+        if trials:
+            statement = "the signed step of the next trial = 0, as none is due"
+            self._complain(rule, self._k, i, statement, trials[-1].sign * trials[-1].step, 0)
+            return _claimed(result, [*trials, last])
+        return last
+
+    def _is_due(
+        self, rule: str, trial: Evaluation[Any] | None, i: int, sign: int, step: Any
+    ) -> bool:
+        """L1 or L3: the trial is the one that the rule calls for next."""
+        if trial is not None and trial.i != i:
+            self._equal("rule-A2", i, "the coordinate tried = the one searched", trial.i, i)
+            return False
+        found = 0 if trial is None else trial.sign * trial.step
+        statement = "the signed step of the next trial (0 if none) = the one due"
+        return self._close(rule, i, statement, found, sign * step)
+
+    def _check_position(self, trial: Evaluation[Any], y: Any, bound: Any, room: Any) -> None:
+        """F2."""
+        if trial.step == room:
+            self._equal(
+                "rule-F2", trial.i, "a step of the whole room = the bound", trial.position, bound
+            )
+            return
+        moved = y + trial.sign * trial.step
+        inside = bound if trial.sign * (moved - bound) > 0 else moved
+        self._close("rule-F2", trial.i, "the trial = y ± step", trial.position, inside, size=y)
+
+    def _is_taken(
+        self, trial: Evaluation[Any], last: Evaluation[Any] | None, result: Search[Any] | None
+    ) -> bool:
+        """L2 or L4: whether the solver accepted the trial, checked against the decrease test."""
+        rule, old, step = "rule-L2", self._value, trial.step
+        if last is not None:
+            rule, step = "rule-L4", trial.step - last.step
+            old = old if self._p.printed_line_13 else last.value
+        needed = self._p.gamma * (step * step)
+        passes = bool(trial.value < old and old - trial.value >= needed)
+        if result is None:
+            return passes
+        taken = bool(result.sign == trial.sign and result.alpha >= trial.step)
+        if last is not None and trial.step == last.step:  # α/δ rounded to α: it cannot be taken
+            taken = False
+        if taken == passes:
+            self.held[rule] += 1
+        elif trial.value < old and 0 < abs(old - trial.value - needed) <= self._ulps * abs(old):
+            self.undecided[rule] += 1
+        else:
+            statement = (
+                "an accepted trial's gain ≥ γs²" if taken else "a refused trial's gain < γs²"
+            )
+            self._complain(rule, self._k, trial.i, statement, old - trial.value, needed)
+        return taken
+
+    def _agree(self, rule: str, statement: str, found: bool, due: bool) -> None:
+        self._equal(rule, None, f"{statement} (1 if so) = what is due", int(found), int(due))
+
+    def _set_steps(self, tentative: Any) -> None:
+        self._steps, self._floor = tentative, self._p.c * max(tentative)
+
+    def _equal(self, rule: str, i: int | None, statement: str, found: Any, expected: Any) -> None:
+        if found == expected:
+            self.held[rule] += 1
+        else:
+            self._complain(rule, self._k, i, statement, found, expected)
+
+    def _close(
+        self, rule: str, i: int, statement: str, found: Any, expected: Any, size: Any = 0
+    ) -> bool:
+        """As `_equal`, but a difference that another formula's rounding explains is undecided."""
+        if found == expected:
+            self.held[rule] += 1
+        elif is_finite(expected) and abs(found - expected) <= self._ulps * (
+            abs(expected) + abs(size)
+        ):
+            self.undecided[rule] += 1
+        else:
+            self._complain(rule, self._k, i, statement, found, expected)
+            return False
+        return True
+
+
+def _claimed(
+    result: Search[Any] | None, trials: list[Evaluation[Any] | None]
+) -> Evaluation[Any] | None:
+    """After a fault in the order of trials: the one that the solver says it ended at."""
+    step = None if result is None else result.sign * result.alpha
+    return next((t for t in trials if t is not None and t.sign * t.step == step), None)

@@ -1,0 +1,98 @@
+"""The claims about points and steps alone: feasibility, the step updates and Lemma 1."""
+
+import numpy as np
+
+from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.inequality import Checks, Inequality
+from boxls.spec.arithmetic import EPSILON, Numbers
+
+
+def _other_rounding(size: Numbers) -> Numbers:
+    """What another way of writing a product may change."""
+    return 4 * EPSILON * np.abs(size)
+
+
+def feasibility(run: Evidence) -> Checks:
+    """Each iterate is in the box. (`RuleChecker` sees to the trials.)"""
+    x, lower, upper = run.points, run.model.lower, run.model.upper
+    nearest = np.minimum(np.maximum(x.values, lower), upper)
+    rows = np.arange(len(nearest))[:, None]
+    iteration, coordinate = np.broadcast_arrays(np.maximum(rows - 1, 0), np.arange(len(lower)))
+    yield Inequality(
+        "x_i = the nearest point of [l_i, u_i]",
+        x.values,
+        nearest,
+        where=(rows > 0) | (run.stretch.first == 0),
+        noise=lambda: np.where(
+            (x.values - x.doubt < lower) | (x.values + x.doubt > upper), x.doubt, 0
+        ),
+        relation="=",
+        places=(iteration, coordinate),
+        scaled=False,
+    )
+
+
+def _first_steps(run: Evidence) -> tuple[Numbers, Numbers]:
+    """ν as rule A3 has it, and the doubt that printing leaves in it and in α̃_{k+1}."""
+    steps, Delta = run.tentative, run.stretch.Delta
+    nu = np.maximum(steps.values[:-1], run.p.c * run.Delta[:, None])
+    return nu, np.maximum(steps.doubt[:-1], Delta.doubt[:-1, None]) + steps.doubt[1:]
+
+
+def rule_A4(run: Evidence) -> Checks:
+    """A log has no α, so all that it can show is that no step fell below ν."""
+    nu, doubt = _first_steps(run)
+    after, where = run.tentative.values[1:], run.successful[:, None] & run.model.free
+    if (searches := run.stretch.searches) is None:
+        statement, left, relation = "ν ≤ α̃_{k+1} after a success", nu, "≤"
+    else:
+        statement, relation = "α if it is positive, else ν, = α̃_{k+1}", "="
+        left = np.where(searches.alpha > 0, searches.alpha, searches.nu)
+    yield Inequality(
+        statement,
+        left,
+        after,
+        where,
+        noise=lambda: doubt,
+        excuse=lambda: _other_rounding(after),
+        relation=relation,
+        scaled=False,
+    )
+
+
+def rule_A5(run: Evidence) -> Checks:
+    nu, doubt = _first_steps(run)
+    if run.stretch.searches is not None:
+        nu = run.stretch.searches.nu  # a wrong ν is rule A3's fault
+    yield Inequality(
+        "α̃_{k+1} = θν after a failure",
+        run.tentative.values[1:],
+        run.p.theta * nu,
+        ~run.successful[:, None] & run.model.free,
+        noise=lambda: doubt,
+        excuse=lambda: _other_rounding(nu),
+        relation="=",
+        scaled=False,
+    )
+
+
+def lemma_1(run: Evidence) -> Checks:
+    """Δ does not fall on success, and is multiplied by θ on failure."""
+    doubt = run.stretch.Delta.doubt
+    yield Inequality(
+        "Δ_k ≤ Δ_{k+1} after a success",
+        run.Delta,
+        run.Delta_next,
+        run.successful,
+        noise=lambda: doubt[:-1] + doubt[1:],
+    )
+    yield Inequality(
+        "Δ_{k+1} = θΔ_k after a failure",
+        run.Delta_next,
+        run.p.theta * run.Delta,
+        ~run.successful,
+        noise=lambda: run.p.theta * doubt[:-1] + doubt[1:],
+        excuse=lambda: _other_rounding(run.Delta_next),
+        relation="=",
+        scaled=False,
+    )

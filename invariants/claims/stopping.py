@@ -1,0 +1,63 @@
+"""Obedience to rules S1, S3 and S4: that a run ends when it must, with the status that is due."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from boxls.spec.arithmetic import LARGEST
+from boxls.spec.records import End, Evaluation, Status
+from boxls.spec.setup import Setup
+
+_SETTLED = Status.CONVERGED, Status.STALLED
+_BY_THE_USER = Status.CALLBACK, Status.UNFINISHED
+
+
+class StopChecker:
+    """`agree(rule, statement, found, due)` counts a check that two truths are the same."""
+
+    def __init__(self, setup: Setup[Any], agree: Callable[[str, str, bool, bool], None]) -> None:
+        self._setup, self._agree = setup, agree
+        self._must_stop = not setup.box.free  # P2
+        self._starts_short = max(setup.first_tentative) <= setup.xtol
+        self._informative: set[tuple[int, int]] = set()  # directions, as (i, sign)
+        self._moved: set[tuple[int, int]] = set()
+        self._unmoved: set[tuple[int, int]] = set()
+
+    def trial(self, trial: Evaluation[Any], position: Any, value: Any) -> None:
+        """Note what a trial taught, given the last accepted position and value."""
+        if (direction := (trial.i, trial.sign)) in self._informative:
+            return
+        (self._unmoved if trial.position == position else self._moved).add(direction)
+        flat = self._starts_short and trial.value == value
+        if trial.position != position and trial.value < math.inf and not flat:
+            self._informative.add(direction)
+
+    def went_on(self, value: Any) -> None:
+        """The run did more work, and has this value."""
+        self._agree("rule-S1", "went on after a failure left Δ ≤ xtol", self._must_stop, False)
+        self._agree("rule-S3", "went on after a value of −∞", value == -math.inf, False)
+        self._must_stop = False
+
+    def iteration(self, tentative: Sequence[Any], *, moved: bool) -> None:
+        self._must_stop = not moved and max(tentative) <= self._setup.xtol
+
+    def end(self, record: End[Any], longest_step: Any) -> None:
+        """`longest_step` bounds the trial that would have come next."""
+        status, bottomless = record.status, record.value == -math.inf
+        if status in _BY_THE_USER:
+            return
+        if bottomless or not self._may_overflow(record.x, longest_step):
+            self._agree("rule-S3", "ended as unbounded", status is Status.UNBOUNDED, bottomless)
+        self._agree(
+            "rule-S1", "ended by S1", status in _SETTLED, self._must_stop and not bottomless
+        )
+        if status in _SETTLED:
+            self._agree("rule-S4", "ended as stalled", status is Status.STALLED, self._stalled())
+
+    def _may_overflow(self, x: Sequence[Any], step: Any) -> bool:
+        scale = self._setup.scale or (1,) * len(x)
+        return any((abs(x_i) + step) * size > LARGEST for x_i, size in zip(x, scale, strict=True))
+
+    def _stalled(self) -> bool:
+        learnt = {i for i, _ in self._informative}
+        return bool(self._unmoved - self._moved) or not learnt.issuperset(self._setup.box.free)

@@ -1,0 +1,1 @@
+"""What all checkers share: a run as arrays, allowances for rounding, and verdicts."""

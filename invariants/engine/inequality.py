@@ -1,0 +1,126 @@
+"""An inequality at many places of a run at once, and how it is judged."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from boxls.invariants.engine.verdicts import Tally
+from boxls.invariants.rationals import plain
+from boxls.spec.arithmetic import Numbers
+
+Mask: TypeAlias = Any
+UNDERFLOW = 2.0**-1000  # covers what products lose below the normal range
+
+
+class Missing(Exception):
+    """The claim is not applicable. The message names what it needs."""
+
+
+@dataclass
+class Inequality:
+    """`left ≤ right` wherever `where` is true.
+
+    The arrays broadcast to one shape: (iterations,), (iterations, coordinates) or (directions,
+    iterations, coordinates). Any other layout says in `places` what each entry belongs to.
+
+    `noise` and `excuse` are called for floats only. Noise is the doubt in right − left, beyond the
+    relative `rounding` of computing each side; it can undo a pass as well as a violation. An
+    excuse is how far rounding in f may have misled a correct solver; it only undoes a violation.
+    """
+
+    statement: str
+    left: Numbers
+    right: Numbers
+    where: Mask = True
+    rounding: Numbers = 0.0
+    noise: Callable[[], Numbers] | None = None
+    excuse: Callable[[], Numbers] | None = None
+    relation: str = "≤"  # or "="
+    places: tuple[Numbers, Numbers] | None = None  # (iteration, coordinate) of each entry
+    cases: Callable[[], Mapping[str, Mask]] | None = None  # the cases of the proof
+    scaled: bool = True  # whether left / right says how near the bound came
+
+
+Checks: TypeAlias = Iterator[Inequality]
+
+
+@dataclass(frozen=True)
+class Breach:
+    """The first place where an inequality fails, with the iteration counted in its stretch."""
+
+    iteration: int
+    coordinate: int | None
+    left: Any
+    right: Any
+
+
+def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
+    """Add the outcome at each place to the tally, and return the first breach."""
+    if not np.any(check.where):
+        return None
+    left, right, where = np.broadcast_arrays(check.left, check.right, check.where)
+    held, broken = (_compare_exactly if exact else _compare_floats)(check, left, right, where)
+    ratios = _ratios(left, right, held | broken) if check.scaled else None
+    _count(tally, where, held, broken, ratios)
+    if by_case and check.cases is not None:
+        for name, case in check.cases().items():
+            part = tally.cases.setdefault(name, Tally())
+            within = None if ratios is None else np.where(case, ratios, 0.0)
+            _count(part, where & case, held & case, broken & case, within)
+    return _first_breach(check, left, right, broken) if broken.any() else None
+
+
+def _compare_exactly(
+    check: Inequality, left: Numbers, right: Numbers, where: Mask
+) -> tuple[Mask, Mask]:
+    compare = np.equal if check.relation == "=" else np.less_equal
+    held = np.zeros(where.shape, bool)
+    held[where] = compare(left[where], right[where])
+    return held, where & ~held
+
+
+def _compare_floats(
+    check: Inequality, left: Numbers, right: Numbers, where: Mask
+) -> tuple[Mask, Mask]:
+    """A NaN anywhere makes both comparisons false, and so leaves the check undecided."""
+    excess = np.abs(left - right) if check.relation == "=" else left - right
+    doubt = 0.0 if check.noise is None else check.noise()
+    if isinstance(check.rounding, np.ndarray):
+        doubt = doubt + check.rounding * (np.abs(left) + np.abs(right)) + UNDERFLOW
+    held = where & (excess <= -doubt)
+    broken = where & (excess > doubt)
+    if check.excuse is not None and broken.any():
+        broken &= excess > doubt + check.excuse()
+    return held, broken
+
+
+def _ratios(left: Numbers, right: Numbers, decided: Mask) -> Numbers:
+    ratios = np.zeros(decided.shape)
+    left, right = left[decided], right[decided]
+    positive = right > 0
+    quotients = np.where(positive, left, 0) / np.where(positive, right, 1)
+    ratios[decided] = np.clip(quotients, 0, 10**300) if quotients.dtype == object else quotients
+    return ratios
+
+
+def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers) -> None:
+    passes, failures = int(np.count_nonzero(held)), int(np.count_nonzero(broken))
+    tally.held += passes
+    tally.violated += failures
+    tally.undecided += int(np.count_nonzero(where)) - passes - failures
+    if ratios is not None and passes + failures:
+        tally.approach(float(ratios.max()))
+
+
+def _first_breach(check: Inequality, left: Numbers, right: Numbers, broken: Mask) -> Breach:
+    index = np.nonzero(broken)
+    if check.places is not None:
+        iterations, coordinates = (place[index] for place in check.places)
+    else:
+        iterations, coordinates = (index[0], None) if broken.ndim == 1 else index[-2:]
+    first = int(np.argmin(iterations))
+    coordinate = None if coordinates is None else int(coordinates[first])
+    sides = (plain(side[index].item(first)) for side in (left, right))
+    return Breach(int(iterations[first]), coordinate, *sides)

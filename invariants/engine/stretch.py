@@ -1,0 +1,178 @@
+"""Consecutive iterations of a run as arrays, built from a trace's records or a log's rows."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from boxls.invariants.engine.inequality import Mask
+from boxls.invariants.rationals import working_array
+from boxls.spec.arithmetic import Numbers
+from boxls.spec.records import Evaluation, Iteration, Search, Start
+from boxls.spec.setup import Setup
+
+
+@dataclass(frozen=True)
+class Searches:
+    """The line searches, as (iterations, coordinates). `value` is f where each ended."""
+
+    nu: Numbers
+    sign: Numbers
+    alpha: Numbers
+    value: Numbers
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The evaluations in order, each with its iteration (within the stretch) and coordinate."""
+
+    k: Numbers
+    i: Numbers
+    sign: Numbers
+    step: Numbers
+    position: Numbers
+    value: Numbers
+
+
+@dataclass(frozen=True)
+class Column:
+    """Logged numbers, and how far printing may have moved each from the one in the solver."""
+
+    values: Numbers
+    doubt: Numbers
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Iterations first, …, first + K − 1. A column has K + 1 rows: the states around them."""
+
+    first: int
+    successful: Mask
+    value: Column
+    Delta: Column
+    tentative: Column | None = None
+    x: Column | None = None
+    searches: Searches | None = None
+    trials: Trials | None = None
+
+
+def stretch_of_rows(
+    first: int,
+    value: Column,
+    Delta: Column,
+    tentative: Column | None,
+    x: Column | None,
+    *,
+    c: float = 0.0,
+    free: Mask = True,
+    whole_x: bool = True,
+) -> Stretch:
+    """The stretch between the rows of a log, which does not say which iterations succeeded.
+
+    A change in f or x shows a success. Rounding can hide one, so where nothing seems to change and
+    digits were lost, the iteration is read in the solver's favour: by whether a step surely fell.
+    `c` is a lower bound on that parameter, and `whole_x` says that x lacks no coordinate.
+    """
+    moved = _changed(value)
+    may_be_hidden = value.doubt[:-1] + value.doubt[1:] > 0
+    least_nu = c * (Delta.values - Delta.doubt)[:-1, None]
+    if x is not None:
+        moved |= _changed(x).any(axis=1)
+        if whole_x:  # a move of cΔ cannot hide in digits that are finer than that
+            blur = x.doubt[:-1] + x.doubt[1:]
+            may_be_hidden &= ((blur > 0) & (2 * blur >= least_nu)).any(axis=1)
+    fell = _changed(Delta) & (Delta.values[1:] < Delta.values[:-1])
+    if tentative is not None:
+        least_nu = np.maximum(least_nu, (tentative.values - tentative.doubt)[:-1])
+        fell |= (free & ((tentative.values + tentative.doubt)[1:] < least_nu)).any(axis=1)
+    return Stretch(first, moved | (may_be_hidden & ~fell), value, Delta, tentative, x)
+
+
+def _changed(column: Column) -> Mask:
+    """Two cells that end at different places may show one number, and yet differ."""
+    before, after = column.doubt[:-1], column.doubt[1:]
+    same_place = np.abs(before - after) < before / 2
+    return np.abs(np.diff(column.values, axis=0)) > np.where(same_place, 0.0, before + after)
+
+
+def _undoubted(values: Numbers) -> Column:
+    return Column(values, np.zeros(values.shape, int))
+
+
+class Collector:
+    """Gathers records, and gives up the whole iterations among them as stretches."""
+
+    def __init__(self, setup: Setup[Any]) -> None:
+        self._array: Any = working_array if setup.exact else partial(np.array, dtype=float)
+        self._x, self._value = list(setup.x0), None
+        self._first = 0
+        self._states: list[tuple[Any, tuple[Any, ...], tuple[Any, ...]]] = []
+        self._initial_tentative = tuple(setup.first_tentative)
+        self._searches: list[Search[Any]] = []
+        self._trials: list[Evaluation[Any]] = []
+        self._ends: list[tuple[int, int]] = []  # searches and trials so far, after each iteration
+        self.add_trial = self._trials.append
+
+    @property
+    def size(self) -> int:
+        """How many searches and trials the whole iterations hold, counting at least one each."""
+        return len(self._ends) + sum(self._ends[-1]) if self._ends else 0
+
+    def start(self, record: Start[Any]) -> None:
+        self._value = record.value
+        self._states = [(record.value, tuple(self._x), self._initial_tentative)]
+
+    def add_search(self, record: Search[Any]) -> None:
+        self._searches.append(record)
+        self._x[record.i], self._value = record.position, record.value
+
+    def end_iteration(self, record: Iteration[Any]) -> None:
+        self._states.append((self._value, tuple(self._x), record.tentative))
+        self._ends.append((len(self._searches), len(self._trials)))
+
+    def take(self) -> Stretch:
+        value, x, tentative = map(self._array, zip(*self._states, strict=True))
+        searches, trials = self._details(*x[1:].shape)
+        successful = (x[1:] != x[:-1]).any(axis=1)
+        if searches is not None:
+            successful |= (searches.alpha > 0).any(axis=1)
+        stretch = Stretch(
+            self._first,
+            successful,
+            _undoubted(value),
+            _undoubted(tentative.max(axis=1)),
+            _undoubted(tentative),
+            _undoubted(x),
+            searches,
+            trials,
+        )
+        self._first += len(self._ends)
+        del self._searches[: self._ends[-1][0]], self._trials[: self._ends[-1][1]]
+        self._states, self._ends = self._states[-1:], []
+        return stretch
+
+    def _details(self, count: int, size: int) -> tuple[Searches, Trials] | tuple[None, None]:
+        """The searches and trials, unless the records break rule A2 and so form no table."""
+        search_ends, trial_ends = np.array(self._ends).T
+        searches, trials = self._searches[: search_ends[-1]], self._trials[: trial_ends[-1]]
+        whole = np.array_equal(search_ends, size * np.arange(1, count + 1))
+        if not whole or [search.i for search in searches] != list(range(size)) * count:
+            return None, None
+
+        def table(numbers: list[Any], array: Any = self._array) -> Numbers:
+            return array(numbers).reshape(count, size)
+
+        return Searches(
+            table([search.nu for search in searches]),
+            table([search.sign for search in searches], np.array),
+            table([search.alpha for search in searches]),
+            table([search.value for search in searches]),
+        ), Trials(
+            np.repeat(np.arange(count), np.diff(trial_ends, prepend=0)),
+            np.array([trial.i for trial in trials], int),
+            np.array([trial.sign for trial in trials], int),
+            self._array([trial.step for trial in trials]),
+            self._array([trial.position for trial in trials]),
+            self._array([trial.value for trial in trials]),
+        )

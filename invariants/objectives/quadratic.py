@@ -1,0 +1,197 @@
+"""Quadratics, which derive the constants of Assumptions 1 and 2 by themselves."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from boxls.invariants.objectives.smooth import Smooth
+from boxls.invariants.objectives.spectrum import spectrum_bounds
+from boxls.spec.arithmetic import EPSILON, LARGEST, Numbers, is_finite, root_bounds, to_number
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError
+
+_to_fractions: Any = np.frompyfunc(Fraction, 1, 1)
+
+
+class Quadratic(Smooth):
+    """f(x) = ½ xᵀAx + bᵀx + constant, for any symmetric A: definite, singular or indefinite.
+
+    The coefficients are kept exactly as given. At a point of Fractions the value is exact; at any
+    other it is computed in floats.
+    """
+
+    def __init__(self, A: object, b: object = None, constant: object = 0) -> None:
+        self._A = _coefficients(A, "A", ndim=2)
+        size = len(self._A)
+        if self._A.shape != (size, size) or size == 0:
+            raise InputError(f"A must be a square matrix, got the shape {self._A.shape}")
+        self._b = np.zeros(size) if b is None else _coefficients(b, "b", ndim=1)
+        if len(self._b) != size:
+            raise InputError(f"b has length {len(self._b)}, but A has {size} rows")
+        self.constant = Fraction(_coefficients(constant, "constant", ndim=0).item())
+        if (self._A != self._A.T).any():  # f sees only the symmetric part
+            self._A = (_to_fractions(self._A) + _to_fractions(self._A.T)) / 2
+        self._float_A, self._float_b = self._A.astype(float), self._b.astype(float)
+        self._half_A, self._float_constant = self._float_A / 2, float(self.constant)
+
+    @classmethod
+    def least_squares(cls, matrix: object, target: object) -> "Quadratic":
+        """½‖matrix·x − target‖², expanded exactly."""
+        C, scale = _over_one_denominator(_to_fractions(_coefficients(matrix, "matrix", ndim=2)))
+        d = _to_fractions(_coefficients(target, "target", ndim=1))
+        if len(d) != len(C):
+            raise InputError(f"target has length {len(d)}, but matrix has {len(C)} rows")
+        return cls(C.T @ C / Fraction(scale**2), -(C.T @ d) / scale, d @ d / Fraction(2))
+
+    @cached_property
+    def A(self) -> tuple[tuple[Fraction, ...], ...]:
+        return tuple(tuple(map(Fraction, row)) for row in self._A.tolist())
+
+    @cached_property
+    def b(self) -> tuple[Fraction, ...]:
+        return tuple(map(Fraction, self._b.tolist()))
+
+    def __repr__(self) -> str:
+        A = ", ".join(_literal(row) for row in self.A)
+        return f"Quadratic([{A}], {_literal(self.b)}, {_literal((self.constant,))[1:-1]})"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Quadratic):
+            return NotImplemented
+        return (self.A, self.b, self.constant) == (other.A, other.b, other.constant)
+
+    def __hash__(self) -> int:
+        return hash((self.A, self.b, self.constant))
+
+    def __call__(self, x: Any) -> Any:
+        x = self._point(x)
+        if x.dtype != object:
+            return float(x.dot(self._half_A.dot(x) + self._float_b)) + self._float_constant
+        A, b, scale = self._integers
+        z, unit = _over_one_denominator(x)
+        value = _kind(x)(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit)
+        return value + self.constant if self.constant else value
+
+    def gradient(self, x: Any) -> Numbers:
+        return self.gradients(self._point(x)[None])[0]
+
+    def gradients(self, points: Numbers) -> Numbers:
+        return self.sweep_slopes(points, points)
+
+    def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
+        if before.dtype != object:
+            earlier, rest = self._float_triangles
+            return after @ earlier + before @ rest + self._float_b
+        A, b, scale = self._integers
+        (old, new), unit = _over_one_denominator(np.stack([before, after]))
+        sums = new @ np.triu(A, 1) + old @ np.tril(A) + unit * b
+        return np.frompyfunc(_kind(before), 2, 1)(sums, scale * unit)
+
+    def value_error(self, reach: Numbers) -> Numbers:
+        """Two inner products of n terms, three sums, and the rounding of the coefficients."""
+        terms = (reach @ np.abs(self._half_A) + np.abs(self._float_b)) * reach
+        return (len(self._b) + 4) * EPSILON * (terms.sum(axis=1) + abs(self._float_constant))
+
+    def gradient_error(self, reach: Numbers) -> Numbers:
+        return (len(self._b) + 4) * EPSILON * (reach @ np.abs(self._float_A) + abs(self._float_b))
+
+    @cached_property
+    def coordinate_lipschitz(self) -> tuple[Fraction, ...]:
+        return tuple(abs(Fraction(entry)) for entry in self._A.diagonal().tolist())
+
+    @property
+    def lipschitz(self) -> Fraction:
+        """‖A‖₂ exactly if A is diagonal, else a rigorous upper bound a few ulps above it."""
+        return self._spectrum[1]
+
+    @property
+    def convexity(self) -> Fraction:
+        """A positive lower bound on the eigenvalues of A, or 0 if none can be shown."""
+        return self._spectrum[0]
+
+    def scaled_lipschitz(self, scale: tuple[Fraction, ...]) -> Fraction:
+        return Quadratic(np.array(self.A, object) * np.outer(scale, scale)).lipschitz  # type: ignore[arg-type]
+
+    def extent(self, box: Box[Any], x0: tuple[Any, ...]) -> tuple[Fraction, Fraction] | None:
+        start = _to_fractions(np.array(x0, object))
+        f0, g0 = self(start), self.gradient(start)
+        mu, L = self._spectrum
+        found = []
+        if mu > 0:  # f ≥ f₀ − ‖g₀‖²/2μ, and ‖∇f‖² ≤ 2L(f − min f)
+            fall = g0 @ g0 / (2 * mu)
+            found.append((root_bounds(2 * L * fall)[1], f0 - fall))
+        if all(map(is_finite, box.lower + box.upper)):  # Taylor's formula about x₀, over the box
+            lower, upper = _to_fractions(np.array([box.lower, box.upper], object))
+            radius = np.maximum(start - lower, upper - start)
+            drift = root_bounds(L * L * (radius @ radius))[1]
+            fall = np.abs(g0) @ radius + L * (radius @ radius) / 2
+            found.append((root_bounds(g0 @ g0)[1] + drift, f0 - fall))
+        return (min(M for M, _ in found), max(f for _, f in found)) if found else None
+
+    @cached_property
+    def _spectrum(self) -> tuple[Fraction, Fraction]:
+        diagonal = self._A.diagonal()
+        if np.count_nonzero(self._A) > np.count_nonzero(diagonal):
+            return spectrum_bounds(self._float_A)
+        return max(Fraction(0), Fraction(min(diagonal.tolist()))), max(self.coordinate_lipschitz)
+
+    @cached_property
+    def _float_triangles(self) -> tuple[Numbers, Numbers]:
+        return np.triu(self._float_A, 1), np.tril(self._float_A)
+
+    @cached_property
+    def _integers(self) -> tuple[Numbers, Numbers, int]:
+        """A and b over one denominator: sums of integers cost far less than sums of Fractions."""
+        rows, scale = _over_one_denominator(np.array([*self.A, self.b], object))
+        return rows[:-1], rows[-1], scale
+
+    def _point(self, x: Any) -> Numbers:
+        point = np.asarray(x)
+        if point.shape != self._b.shape:
+            raise InputError(f"the quadratic has {len(self._b)} variables, but x has {point.size}")
+        return point
+
+
+def _kind(points: Numbers) -> Any:
+    """The rational type of these points, which results keep."""
+    return Fraction if isinstance(first := points.flat[0], int | float) else type(first)
+
+
+def _over_one_denominator(fractions: Numbers) -> tuple[Numbers, int]:
+    ratios = [entry.as_integer_ratio() for entry in fractions.flat]
+    common = math.lcm(*(denominator for _, denominator in ratios))
+    numerators = [numerator * (common // denominator) for numerator, denominator in ratios]
+    return np.array(numerators, object).reshape(fractions.shape), common
+
+
+def _coefficients(given: object, name: str, *, ndim: int) -> Numbers:
+    """A copy in float64 if that is what was given, and otherwise in Fractions."""
+    in_floats = isinstance(given, np.ndarray) and given.dtype == float
+    try:
+        array = np.array(given, float if in_floats else object)
+    except ValueError:  # rows of arrays with unequal shapes
+        array = np.empty((0,) * (ndim + 1))
+    if array.ndim != ndim:
+        kind = ("one number", "a list of numbers", "a list of rows of equal length")[ndim]
+        raise InputError(f"{name} must be {kind}")
+    if not in_floats:
+        entries = [to_number(entry, f"an entry of {name}", exact=True) for entry in array.flat]
+        array = np.array(entries, object).reshape(array.shape)
+    with np.errstate(invalid="ignore"):
+        if not np.all(np.abs(array) <= (LARGEST if in_floats else int(LARGEST))):
+            raise InputError(
+                f"every entry of {name} must be finite, and within the range of floats"
+            )
+    return array
+
+
+def _literal(values: tuple[Fraction, ...]) -> str:
+    """Python source for a list of these numbers, as floats where that is exact and shorter."""
+    words = []
+    for value in values:
+        spellings = [str(value) if value.denominator == 1 else repr(value)]
+        words.append(min(spellings + [repr(float(value))] * (float(value) == value), key=len))
+    return f"[{', '.join(words)}]"

@@ -1,0 +1,123 @@
+"""The interface between the checkers and a function with a Lipschitz gradient."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from boxls.invariants.rationals import plain, working_array
+from boxls.spec.arithmetic import EPSILON, Numbers, is_finite, to_number
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError, brief
+
+
+class Smooth(ABC):
+    """Gradients, with rigorous constants and bounds on rounding.
+
+    `points` is a stack of points, in floats or (dtype object) Fractions. A row of `reach` bounds
+    |x| coordinate by coordinate over a region, and an error bound holds in all of that region.
+    """
+
+    @abstractmethod
+    def gradients(self, points: Numbers) -> Numbers:
+        """∇f at each point."""
+
+    @abstractmethod
+    def value_error(self, reach: Numbers) -> Numbers:
+        """A bound on the error of f in floats, for each row."""
+
+    @abstractmethod
+    def gradient_error(self, reach: Numbers) -> Numbers:
+        """A bound on the error of each entry of ∇f in floats, for each row."""
+
+    @property
+    @abstractmethod
+    def coordinate_lipschitz(self) -> tuple[Fraction, ...]:
+        """The L_i."""
+
+    @property
+    @abstractmethod
+    def lipschitz(self) -> Fraction:
+        """L."""
+
+    def scaled_lipschitz(self, scale: tuple[Fraction, ...]) -> Fraction:
+        """L in the variables x / scale."""
+        return self.lipschitz * max(scale) ** 2
+
+    def extent(self, box: Box[Any], x0: tuple[Any, ...]) -> tuple[Fraction, Fraction] | None:
+        """M_g and f_min for runs from x0 in the box, if they can be derived."""
+        return None
+
+    def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
+        """∇_i f(y^i) for each sweep: y^i is `after` below coordinate i, and `before` from it."""
+        y = before.copy()
+        gradients = self.gradients(y)
+        slopes = np.empty_like(gradients)
+        for i in range(y.shape[1]):
+            slopes[:, i] = gradients[:, i]
+            moved = y[:, i] != after[:, i]
+            y[:, i] = after[:, i]
+            if moved.any() and i + 1 < y.shape[1]:
+                gradients[moved] = self.gradients(y[moved])
+        return slopes
+
+
+def _roundings(size: int) -> float:
+    return 4 * (size + 3) * EPSILON
+
+
+def typical_value_error(value: float, slopes: Numbers, lipschitz: float, reach: Numbers) -> Numbers:
+    """A model of the rounding in a formula that has this |f| and |∇f| somewhere within `reach`.
+
+    It takes f to be a sum of about n terms, each no larger than its Taylor polynomial could be.
+    Callers count each coordinate as at least 1: 1 − cos(x) loses an ulp of 1 however small x is.
+    """
+    span = 2 * reach
+    curved = lipschitz * (span * span).sum(axis=-1) / 2
+    return _roundings(len(slopes)) * (value + span @ slopes + curved)
+
+
+class UserGradient(Smooth):
+    """A user's gradient function and L, with the rounding errors of a typical formula."""
+
+    def __init__(
+        self, gradient: Callable[[Any], Any], lipschitz: Fraction, x0: Numbers, f0: float
+    ) -> None:
+        self._gradient, self._lipschitz, self._size = gradient, lipschitz, len(x0)
+        self._floor = np.maximum(np.abs(x0).astype(float), 1.0)
+        self._f0, self._g0 = abs(f0), np.abs(self.gradients(x0[None])[0]).astype(float)
+
+    @property
+    def lipschitz(self) -> Fraction:
+        return self._lipschitz
+
+    @property
+    def coordinate_lipschitz(self) -> tuple[Fraction, ...]:
+        return (self._lipschitz,) * self._size
+
+    def gradients(self, points: Numbers) -> Numbers:
+        exact = points.dtype == object
+        rows = [self._checked(point, exact) for point in points]
+        return working_array(rows) if exact else np.array(rows)
+
+    def value_error(self, reach: Numbers) -> Numbers:
+        reach = np.maximum(reach, self._floor)
+        return typical_value_error(self._f0, self._g0, float(self._lipschitz), reach)
+
+    def gradient_error(self, reach: Numbers) -> Numbers:
+        span = 2 * np.linalg.norm(np.maximum(reach, self._floor), axis=1, keepdims=True)
+        return _roundings(self._size) * (self._g0 + float(self._lipschitz) * span)
+
+    def _checked(self, point: Numbers, exact: bool) -> list[Any]:
+        point = np.array(list(map(plain, point)), object) if exact else point.copy()
+        entries = np.asarray(self._gradient(point), dtype=object).ravel()
+        if len(entries) != self._size:
+            raise InputError(f"gradient returned {len(entries)} numbers for n = {self._size}")
+        if exact and any(isinstance(entry, float) for entry in entries):
+            raise InputError("gradient must return Fractions or ints in an exact run, not floats")
+        gradient = [to_number(entry, "the value of gradient", exact=exact) for entry in entries]
+        if not all(map(is_finite, gradient)):
+            raise InputError(f"gradient is not finite at {brief(point.tolist())}")
+        return gradient

@@ -1,0 +1,1 @@
+"""The proofs about the solver in reference/, which is run on z3 symbols."""

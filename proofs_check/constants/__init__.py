@@ -1,0 +1,1 @@
+"""The constants of the claims, derived with sympy."""

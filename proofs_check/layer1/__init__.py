@@ -1,1 +1,0 @@
-"""Layer 1: the proofs for every n and any number of expansions, in the order of the paper."""

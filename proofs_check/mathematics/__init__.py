@@ -1,0 +1,1 @@
+"""The proofs for every n and any number of expansions, in the order of the paper."""

@@ -1,0 +1,1 @@
+"""Text, numbers and trace files, as they are stored."""

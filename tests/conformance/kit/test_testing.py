@@ -1,0 +1,81 @@
+"""`boxls.testing`, run by pytest in a user's project."""
+
+import os
+import shlex
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from boxls.testing import conformance_tests
+from support.wrong_solvers import solver, source_of
+
+test_a_right_solver = conformance_tests(solver(), examples=10, timeout=60)
+
+USER_TESTS = """
+import time
+from boxls.testing import conformance_tests
+import naive, printed
+
+def hangs(*args, **options):
+    with open("hangs", "a") as log:
+        log.write("hang")
+    time.sleep(600)
+
+test_wrong = conformance_tests(lambda *args, **kw: printed.solve(*args, **kw), examples=0)
+test_listed = conformance_tests(
+    naive.solve, examples=0, expected_failures={"plateau": "equal values", "line-13": "mended"}
+)
+test_hang = conformance_tests(hangs, timeout=1)
+test_command = conformance_tests(["sh", "-c", "exit 7"], level="outcome")
+"""
+
+
+def run_pytest(folder, *words):
+    command = [sys.executable, "-m", "pytest", "-q", *words]
+    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def test_in_a_users_project(tmp_path):
+    (tmp_path / "printed.py").write_text(source_of("printed-line-13"))
+    (tmp_path / "naive.py").write_text(source_of("test-as-in-the-paper"))
+    (tmp_path / "test_user.py").write_text(USER_TESTS)
+    assert run_pytest(tmp_path, "--junitxml=out.xml").returncode == 1
+    tree = ElementTree.parse(tmp_path / "out.xml")
+    cases = {case.get("name"): case for case in tree.iter("testcase")}
+
+    def message(name, tag="failure"):
+        return cases[name].find(tag).get("message")
+
+    assert len(cases["test_wrong[direction-order]"]) == 0
+    assert "rule L4" in message("test_wrong[line-13]")
+    assert "known deviation printed-line-13" in message("test_wrong[line-13]")
+    assert message("test_listed[plateau]", "skipped") == "equal values"
+    assert "but passes (mended)" in message("test_listed[line-13]")
+    assert "[timeout]" in message("test_hang[direction-order]")
+    assert "the run ended at direction-order" in message("test_hang[search]")
+    assert (tmp_path / "hangs").read_text() == "hang"
+    assert "exited with code 7" in message("test_command[rounding-out-of-box]")
+
+    _, node = shlex.split(cases["test_wrong[line-13]"][0].text.split("replay: ")[1])
+    again = run_pytest(tmp_path, node).stdout
+    assert "1 failed" in again
+    assert "rule L4" in again
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"solver": "./subject"}, "a function or a list of words"),
+        ({"solver": []}, "is empty"),
+        ({"level": "step"}, "did you mean 'steps'"),
+        ({"expected_failures": {"line13": "why"}}, "did you mean 'line-13'"),
+        ({"expected_failures": {"line-13": ""}}, "needs a reason"),
+        ({"expected_failures": ["line-13"]}, "map ids to reasons"),
+    ],
+)
+def test_bad_arguments_are_refused_at_collection(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        conformance_tests(**{"solver": solver()} | options)

@@ -1,0 +1,98 @@
+import json
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from boxls.conformance.campaign import examination
+from boxls.conformance.campaign import shards as campaign
+from boxls.reference import algorithm
+from boxls.spec.claims import SOUND
+from boxls.spec.witnesses import WITNESSES
+
+
+def test_the_campaign_is_clean_and_reaches_every_claim_and_every_case_of_the_proofs(cli):
+    done = cli("verify", "--examples", 300, "--json")
+    found = json.loads(done.out)
+    assert (done.code, done.err, found["examples"], found["counterexamples"]) == (0, "", 300, [])
+    for arithmetic, claims in found["by_arithmetic"].items():
+        assert tuple(claims) == SOUND
+        idle = {claim for claim, row in claims.items() if row["checks"] == row["undecided"]}
+        assert idle == ({"rule-S4"} if arithmetic == "exact" else set())  # no exact run converges
+    exact = found["by_arithmetic"]["exact"]
+    assert not any(row["undecided"] for row in exact.values())
+    reached = {
+        claim: {name.split()[0] for name, case in exact[claim]["cases"].items() if case["checks"]}
+        for claim in ("theorem-1-corrected", "theorem-3")
+    }
+    assert reached["theorem-1-corrected"] == {
+        "(1a)",
+        "(2a)",
+        "(3a)",
+        "(3b)",
+        "away",
+        "unsuccessful",
+    }
+    assert reached["theorem-3"] == {"(21)", "(22)", "(24)", "(26)"}
+    assert all(0.99 <= exact[f"theorem-{n}-sharp"]["closest"] <= 1 for n in (1, 3))
+    assert 0 < len(found["identified_at"]) <= found["planted"]
+
+
+def test_the_two_cases_with_the_sign_slip_are_reached_and_are_the_only_ones_that_fail(cli):
+    done = cli("verify", "--examples", 100, "--as-printed", "--json")
+    cases = json.loads(done.out)["claims"]["theorem-1-printed"]["cases"]
+    assert {name[:4] for name, case in cases.items() if case["violations"]} == {"(1b)", "(2b)"}
+
+
+def test_the_result_depends_on_the_seed_alone(cli, monkeypatch):
+    monkeypatch.setattr(campaign, "SHARD_SIZE", 8)
+    monkeypatch.setattr("boxls.cli.verify.SHARD_SIZE", 8)
+    alone, shared, other = (
+        cli("verify", "--examples", 40, "--seed", seed, "--workers", workers).out
+        for seed, workers in ((5, 1), (5, 2), (6, 1))
+    )
+    assert alone == shared != other
+    assert alone.endswith("no claim was violated\n")
+
+
+def test_as_printed_shows_each_witness_as_a_file_that_replays_it(cli, tmp_path):
+    folder = tmp_path / "with space"
+    done = cli("verify", "--examples", 1, "--as-printed", "--save", folder)
+    assert done.code == 1
+    assert {path.stem for path in folder.iterdir()} == WITNESSES.keys()
+    blocks = done.out.split("\n\n# ")[1:]
+    sides = ["11 ≤ 5", "361/512 ≤ 263/512", "1601 ≤ 1572", "1/4 = 0"]
+    for block, expected in zip(blocks, sides, strict=True):
+        violation, replay, *_ = block.splitlines()
+        assert violation.endswith(f"reads {expected}")
+        replayed = cli(*shlex.split(replay)[3:])
+        assert replayed.code == 1
+        assert violation in replayed.out
+
+
+def test_a_fault_in_the_solver_is_found_shrunk_and_replayed(cli, monkeypatch, tmp_path):
+    def no_floor(tentative, p):
+        return list(tentative)
+
+    monkeypatch.setattr(algorithm, "first_steps", no_floor)
+    monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 12)
+    monkeypatch.setattr(examination, "EXACT_ITERATIONS", 1)
+    monkeypatch.setattr(examination, "SOUND", ("rule-A3",))
+    done = cli("verify", "--examples", 40, "--save", tmp_path, "--json")
+    [found] = json.loads(done.out)["counterexamples"]
+    assert (done.code, found["claim"]) == (1, "rule-A3")
+    assert len(found["problem_file"]) < 400
+    assert found["violation"] in cli(*shlex.split(found["replay"])[1:]).out
+
+
+@pytest.mark.parametrize("words", [["--examples", "0"], ["--seed", "x"], ["--sead", "1"]])
+def test_bad_usage_gets_one_line(cli, words):
+    done = cli("verify", *words)
+    assert (done.code, done.out, done.err.count("\n")) == (2, "", 1)
+
+
+def test_nothing_is_left_in_the_working_directory(tmp_path):
+    command = [sys.executable, "-m", "boxls", "verify", "--examples", "2"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert list(tmp_path.iterdir()) == []
