@@ -16,7 +16,7 @@ MAP = ROOT / "spec" / "map.md"
 def test_the_map_is_current_and_is_made_without_z3():
     script = (
         "import runpy, sys; sys.modules['z3'] = None;"
-        "runpy.run_module('boxls.claim_map', run_name='__main__')"
+        "runpy.run_module('boxls.report.claim_map', run_name='__main__')"
     )
     made = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
     stale = "run: python -m boxls.report.claim_map > spec/map.md"
