@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class NotProved(Exception):
@@ -12,11 +14,11 @@ class NotProved(Exception):
 
 class Kind(StrEnum):
     DERIVATION = "derivation"  # sympy derives a constant of spec/constants.py
-    OBLIGATION = "obligation"  # layer 1: for every n and any number of expansions
-    CODE = "code"  # layer 2: every path of the solver, to a depth
+    OBLIGATION = "obligation"  # mathematics/: for every n and any number of expansions
+    CODE = "code"  # code/: every path of the solver, to a depth
     TIGHTNESS = "tightness"  # an exact example breaks a tightened bound
     WITNESS = "witness"  # an exact run breaks a printed statement
-    COUNTEREXAMPLE = "counterexample"  # layer 2 finds such a run by itself
+    COUNTEREXAMPLE = "counterexample"  # code/ finds such a run by itself
 
     @property
     def needs_z3(self) -> bool:
@@ -25,7 +27,7 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Depth:
-    """How far layer 2 follows the code."""
+    """How far the code is followed."""
 
     expansions: int  # tried by one line search
     coordinates: int  # n, for `iteration` around any searches that keep their contract
@@ -43,10 +45,11 @@ class Workspace:
     depth: Depth = QUICK
     cache: dict[object, Any] = field(default_factory=dict)
 
-    def once(self, key: object, compute: Callable[[], Any]) -> Any:
+    def once(self, key: object, compute: Callable[[], T]) -> T:
         if key not in self.cache:
             self.cache[key] = compute()
-        return self.cache[key]
+        found: T = self.cache[key]
+        return found
 
 
 @dataclass(frozen=True)

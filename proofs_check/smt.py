@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 import z3
@@ -17,7 +17,7 @@ from boxls.proofs_check import symbols as v
 from boxls.proofs_check.checks import NotProved
 from boxls.proofs_check.symbols import Formula
 
-Z3: TypeAlias = Any  # a term or a formula of z3
+Z3: TypeAlias = z3.ExprRef  # a term or a formula
 
 # Each attempt is a procedure, a seed and a limit on steps. The first answer counts.
 ATTEMPTS = tuple(
@@ -34,7 +34,7 @@ _PINNED = {
     v.c: Fraction(1, 2),
 }
 
-_OPERATIONS: dict[Any, Callable[..., Z3]] = {
+_OPERATIONS: dict[type, Callable[..., Z3]] = {
     sympy.Add: lambda *terms: reduce(operator.add, terms),
     sympy.Mul: lambda *terms: reduce(operator.mul, terms),
     sympy.Max: lambda *terms: reduce(lambda a, b: z3.If(a >= b, a, b), terms),
@@ -65,7 +65,7 @@ class Prover:
 
     def __init__(self) -> None:
         self.context = z3.Context()
-        self._translated: dict[Any, Z3] = {}
+        self._translated: dict[sympy.Basic, Z3] = {}
         self._pins = [(self.translate(key), self.number(value)) for key, value in _PINNED.items()]
 
     def number(self, value: int | Fraction) -> Z3:
@@ -80,7 +80,7 @@ class Prover:
             self._translated[formula] = self._translate(formula)
         return self._translated[formula]
 
-    def _translate(self, node: Any) -> Z3:
+    def _translate(self, node: sympy.Basic) -> Z3:
         if node is sympy.true or node is sympy.false:
             return z3.BoolVal(bool(node), self.context)
         if node.is_Symbol:
@@ -156,7 +156,7 @@ class Prover:
             raise NotProved(f"{what} fails at {describe(model)}")
 
 
-def as_array(terms: Sequence[Z3]) -> Any:
+def as_array(terms: Sequence[Z3]) -> object:
     return (z3.Ast * len(terms))(*(term.ast for term in terms))
 
 

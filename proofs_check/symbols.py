@@ -4,25 +4,26 @@ Every formula speaks of the same arbitrary iteration k, coordinate i and directi
 fact proved once can be cited as it stands.
 """
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
+from sympy.logic.boolalg import Boolean
 
 from boxls.spec.parameters import Parameters
 
-Term: TypeAlias = Any  # a sympy expression
-Formula: TypeAlias = Any  # a sympy Boolean
+Term: TypeAlias = sympy.Expr
+Formula: TypeAlias = Boolean
 
 If = sympy.Function("If", real=True)  # If(condition, then, otherwise)
 
 
-def _reals(names: str) -> Any:
-    return sympy.symbols(names, real=True)
+def _reals(names: str) -> list[Term]:
+    return [sympy.Symbol(name, real=True) for name in names.split()]
 
 
 # The parameters, the objective's constants, and the constants of the claims.
 gamma, delta, theta, c, eta, epsilon = _reals("γ δ θ c η ε")
-PARAMETERS: Parameters[Any] = Parameters(gamma, delta, theta, c)
+PARAMETERS: Parameters[Term] = Parameters(gamma, delta, theta, c)
 L, L_i, L_max, M_g, f_min = _reals("L L_i L_max M_g f_min")
 n, root_n, earlier, root_earlier = _reals("n √n earlier √earlier")  # earlier = i − 1
 c_1, c_2, c_3, m, least_gain, slope_factor = _reals("c₁ c₂ c₃ m least_gain slope_factor")
@@ -68,7 +69,7 @@ all_evaluations, all_gaining = _reals("all_evaluations all_gaining")
 # A point x* with coordinate i on the bound along d: its outward slope, and ‖y − x*‖.
 zeta, rho = _reals("ζ ρ")
 
-# Only in layer 2: coordinate i in the box, and one trial as the code made it.
+# Only in code/: coordinate i in the box, and one trial as the code made it.
 y, lower, upper, position, next_tentative, reported = _reals("y l u position α̃′ reported")
 sign, taken, heading, last_sign, last_taken = _reals("sign taken heading last_sign last_taken")
 loop_step, loop_value = _reals("loop_step loop_value")  # where a recurrence ends

@@ -1,4 +1,4 @@
-"""What is proved of every path. Where layer 1 has a formula, this is that very formula."""
+"""What is proved of every path. Where mathematics/ has a formula, this is that very formula."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -129,7 +129,7 @@ def _of_an_iteration(program: str) -> tuple[Goal, ...]:
 
 
 def _composed() -> Iterator[Goal]:
-    """These assume the contract, which layer 1 concludes from rules that the search obeys."""
+    """These assume the contract, which follows from rules that the search obeys."""
     first_step, *others = _of_an_iteration(COMPOSED)
     sweep = _goal(
         "sweep",

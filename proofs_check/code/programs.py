@@ -1,6 +1,6 @@
 """The real code, started from an arbitrary state. Each value of f is a fresh symbol.
 
-A program asserts nothing. It shows what the code did, as views that give the symbols of layer 1
+A program asserts nothing. It shows what the code did, as views that give the symbols of symbols.py
 their values at a "trial", a "direction" of a search, a "coordinate" or the "iteration".
 """
 

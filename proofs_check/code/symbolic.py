@@ -15,7 +15,7 @@ from boxls.proofs_check.code.memory import VALUE_MARK, Condition, Memory
 from boxls.proofs_check.smt import Z3
 from boxls.proofs_check.symbols import Formula, Term
 
-# What symbols of layer 1 stand for at one place on a path.
+# What the symbols of symbols.py stand for at one place on a path.
 View = dict[Term, Any]
 
 
@@ -51,7 +51,7 @@ class Path:
         return self.memory.number(number if isinstance(number, int) else Fraction(number))
 
     def read(self, formula: Formula, view: View) -> Z3:
-        """A formula or a term of layer 1, about this place."""
+        """A formula or a term of mathematics/, about this place."""
         memory = self.memory
         symbols, instance = memory.reader(formula)
         terms = (self.term(view[s]) if s in view else memory.variable(s.name) for s in symbols)

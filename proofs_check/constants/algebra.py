@@ -1,7 +1,7 @@
 """The steps of a derivation, each justified exactly by sympy.
 
-Every symbol here stands for a positive number, with δ, θ and c below 1. Layer 1 covers the ends of
-those ranges.
+Every symbol here stands for a positive number, with δ, θ and c below 1. The obligations of
+mathematics/ cover the ends of those ranges.
 """
 
 from collections.abc import Sequence

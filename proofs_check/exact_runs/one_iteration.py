@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from boxls.proofs_check.checks import NotProved
-from boxls.reference.run import Run, drive
+from boxls.reference.run import Point, Run, drive
 from boxls.spec.arithmetic import show_number
 from boxls.spec.setup import Setup
 
-Objective: TypeAlias = Callable[[Any], Fraction]
+Objective: TypeAlias = Callable[[Point], Fraction]
 _MOST_EVALUATIONS = 10_000  # ends the run of a broken solver
 
 
@@ -35,7 +35,7 @@ def first_iteration(setup: Setup[Fraction], objective: Objective) -> Step:
     setup.validate()
     values = []
 
-    def recorded(x: Any) -> Fraction:
+    def recorded(x: Point) -> Fraction:
         values.append(objective(x))
         return values[-1]
 
@@ -50,7 +50,7 @@ def scripted(values: Iterable[Fraction]) -> Objective:
     """A black box that gives these values in turn. One search never visits a point twice."""
     remaining = iter(values)
 
-    def objective(_: Any) -> Fraction:
+    def objective(_: Point) -> Fraction:
         value = next(remaining, None)
         if value is None:
             raise NotProved("the solver made more trials than the example has")

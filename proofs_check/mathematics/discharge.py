@@ -1,4 +1,4 @@
-"""Discharge one obligation of layer 1 with z3."""
+"""Discharge one obligation with z3."""
 
 from sympy import Or, true
 
@@ -6,15 +6,17 @@ from boxls.proofs_check.checks import NotProved, Workspace
 from boxls.proofs_check.mathematics.logic import Fact
 from boxls.proofs_check.mathematics.premises import ranges
 from boxls.proofs_check.smt import Prover
+from boxls.proofs_check.symbols import Formula
 
 
 def discharge(fact: Fact, workspace: Workspace) -> str:
     """Show that the cases cover the hypotheses, that each can occur, and that the rest follows."""
     prover, statement = Prover(), fact.statement
-    cited = [
-        workspace.once(other, lambda other=other: other.statement.formula)  # type: ignore[misc]
-        for other in (ranges, *fact.cites)
-    ]
+
+    def formula_of(other: Fact) -> Formula:
+        return workspace.once(other, lambda: other.statement.formula)
+
+    cited = map(formula_of, (ranges, *fact.cites))
     known = prover.all_of([prover.translate(formula) for formula in (*cited, *statement.given)])
     if statement.cases:
         covered = Or(*statement.cases)

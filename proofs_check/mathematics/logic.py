@@ -1,4 +1,4 @@
-"""The logic of layer 1: premises, obligations that cite earlier facts, and induction.
+"""The logic of the proofs: premises, obligations that cite earlier facts, and induction.
 
 An obligation never retypes what it relies on. It cites facts, and z3 gets their very formulas.
 A fact can cite only facts that already exist, so no argument is circular. Formulas are built when
@@ -17,7 +17,7 @@ from boxls.proofs_check.symbols import ALWAYS_FIXED, Formula, Term
 
 
 class Source(StrEnum):
-    RULE = "rule"  # of the method; layer 2 proves the same formula of the code
+    RULE = "rule"  # of the method; code/ proves the same formula of the code
     DEFINITION = "definition"
     HYPOTHESIS = "hypothesis"  # about the parameters or the objective
     TRUSTED = "trusted"  # mathematics that is not checked here
@@ -62,7 +62,7 @@ class Fact:
 
 
 def premise(source: Source) -> Callable[[Builder], Fact]:
-    """Declare a fact that layer 1 does not prove. Its docstring says it in words."""
+    """Declare a fact that no obligation proves. Its docstring says it in words."""
     return lambda build: Fact(name_of(build), sentence_of(build), source, build)
 
 

@@ -1,6 +1,6 @@
-"""All that layer 1 assumes: the rules of the method, definitions, hypotheses and calculus.
+"""All that the proofs assume: the rules of the method, definitions, hypotheses and calculus.
 
-An infinite room is any real room beyond all the steps of the search. Layer 2 justifies that: it
+An infinite room is any real room beyond all the steps of the search. code/ justifies that: it
 runs the code on true infinities, and proves these rules with such a room in their place.
 """
 

@@ -70,7 +70,7 @@ def test_an_invariant_needs_its_base_its_step_and_fixed_symbols(formula, failing
         discharge(proof[failing], Workspace())
 
 
-def test_every_rule_that_layer_1_assumes_is_proved_of_the_code():
+def test_every_rule_that_the_mathematics_assumes_is_proved_of_the_code():
     proved = {clause for goal in GOALS for clause in goal.clauses()}
     rules = [fact for fact in catalogue.FACTS if fact.source is Source.RULE]
     assert premises.direction in rules

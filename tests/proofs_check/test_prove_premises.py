@@ -1,4 +1,4 @@
-"""The premises that no layer proves are true of real runs: a false one could prove anything."""
+"""The premises that nothing proves are true of real runs: a false one could prove anything."""
 
 from fractions import Fraction
 
