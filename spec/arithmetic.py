@@ -1,7 +1,6 @@
 """The two arithmetics, binary64 and rational: conversion, lossless text, and square roots."""
 
 import math
-import re
 import sys
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from boxls.spec.errors import InputError, NotRealError, brief
+from boxls.spec.errors import NotRealError, brief
 
 N = TypeVar("N", float, Fraction)
 Number: TypeAlias = float | Fraction
@@ -20,12 +19,7 @@ Numbers: TypeAlias = Any
 EPSILON = sys.float_info.epsilon
 LARGEST = sys.float_info.max
 MAX_DIGITS = 100_000
-MAX_EXPONENT = 10_000
 ROOT_BITS = 96
-
-_RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
-_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e([+-]?[0-9]+))?")
-_NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|nan)")
 
 
 def is_finite(value: Number) -> bool:
@@ -64,25 +58,6 @@ def format_number(value: Number) -> str:
     # Decimal is exempt from Python's 4,300-digit limit on converting integers.
     numerator = str(Decimal(value.numerator))
     return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator)}"
-
-
-def parse_number(text: str, name: str) -> Number:
-    """The exact value of a decimal or a ratio; a float only for the infinities and NaN."""
-    if len(text) > MAX_DIGITS:
-        raise InputError(f"{name} is longer than the limit of {MAX_DIGITS:,} characters")
-    word = text.strip().lower()
-    if _NOT_FINITE.fullmatch(word):
-        return float(word)
-    if ratio := _RATIO.fullmatch(word):
-        numerator, denominator = (int(Decimal(part)) for part in ratio.groups())
-        if denominator == 0:
-            raise InputError(f"{name} divides by zero: {brief(text)}")
-        return Fraction(numerator, denominator)
-    if decimal := _DECIMAL.fullmatch(word):
-        if abs(float(decimal[1] or 0)) > MAX_EXPONENT:
-            raise InputError(f"{name} has an exponent beyond the limit of ±{MAX_EXPONENT:,}")
-        return Fraction(Decimal(word))
-    raise NotRealError(f"{name} must be a number such as 0.25 or 1/4, got {brief(text)}")
 
 
 def show_number(value: Number) -> str:

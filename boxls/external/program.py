@@ -1,6 +1,5 @@
 """An external program as the objective: x on its standard input, f(x) as its last line."""
 
-import math
 import shlex
 import shutil
 import signal
@@ -10,8 +9,9 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from boxls.external.black_box import EvaluationFailed
-from boxls.spec.arithmetic import format_number, parse_number, to_float
+from boxls.spec.arithmetic import format_number
 from boxls.spec.errors import InputError, brief
+from boxls.spec.formats.numerals import parse_float
 from boxls.support.command_host import ASIDE, UNUSABLE, host_command
 from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong
 
@@ -73,10 +73,7 @@ def read_output(line: str) -> float:
     word = line.strip("\ufeff \t\r").rpartition("\r")[2]  # a progress display may come before it
     if not word:
         raise InputError("it printed nothing")
-    if word.lower().lstrip("+-").startswith("nan("):  # C may add a payload, as in -nan(ind)
-        return math.nan
-    try:
-        number = parse_number(word.lower().replace("d", "e"), "its last line")
-    except InputError:
-        number = parse_number(word, "its last line")  # fails too, and quotes what was printed
-    return to_float(number)
+    value = parse_float(word)
+    if value is None:
+        raise InputError(f"its last line must be a number such as 0.25 or 1/4, got {brief(word)}")
+    return value

@@ -5,16 +5,13 @@ import math
 import re
 from typing import NamedTuple
 
+from boxls.spec.formats.numerals import parse_float, split_decimal
+
 SPACES, WIDE_GAPS = " ", "  "
 SEPARATORS = ("\t", ";", "|", ",", SPACES)
 MAX_CELL_LENGTH = 400  # the largest float takes 316 characters in %f
 
-# Fortran writes D for the exponent of a double, and drops the letter before three digits: 1.0-100.
-_NUMBER = re.compile(
-    r"([+-]?)(?=[.,]?[0-9])([0-9]*)(?:([.,])([0-9]*))?"
-    r"(?:[eEdDqQ]([+-]?[0-9]{1,4})|(?<=[0-9])([+-][0-9]{3}))?"
-)
-_NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|nan(?:\(\w*\))?)|\*{3,}", re.IGNORECASE)
+_OVERFLOW = re.compile(r"\*{3,}")  # what Fortran prints for a number that is too wide
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _GAP = re.compile(r"\s{2,}|\t")
 
@@ -47,24 +44,22 @@ def split(line: str, separator: str) -> list[str]:
 
 def read_number(cell: str) -> Printed | None:
     """The finite number in a cell, if that is what it holds."""
-    match = _NUMBER.fullmatch(cell.replace("−", "-")) if len(cell) <= MAX_CELL_LENGTH else None
-    if match is None:
+    parts = split_decimal(cell.replace(",", ".")) if len(cell) <= MAX_CELL_LENGTH else None
+    if parts is None or len(parts.exponent.lstrip("+-")) > 4:
         return None
-    sign, whole, mark, fraction, lettered, bare = match.groups("")
-    if bare and not mark:  # 12-345 is a range or a label
-        return None
-    exponent, shown = lettered or bare, (whole + fraction).lstrip("0")
-    place = int(exponent or 0) - len(fraction)
-    value = float(f"{sign}{shown or 0}e{place}")
+    _, whole, fraction, exponent = parts
+    value, shown = float(parts.plain), (whole + fraction).lstrip("0")
     if not math.isfinite(value):
         return None
+    place = int(exponent or 0) - len(fraction)
+    mark = next((mark for mark in ".," if mark in cell), "")
     zeros, padded = len(shown) - len(shown.rstrip("0")), len(fraction) > 1 and fraction[-1] == "0"
     return Printed(value, place, len(shown), zeros, padded, bool(exponent), mark)
 
 
 def is_numeric(cell: str) -> bool:
     """Whether a program printed a number here: NaN and Fortran's overflowing ***** count."""
-    return bool(_NUMBER.fullmatch(cell.replace("−", "-")) or _NOT_FINITE.fullmatch(cell))
+    return parse_float(cell.replace(",", ".")) is not None or bool(_OVERFLOW.fullmatch(cell))
 
 
 def may_group_thousands(cell: str) -> bool:

@@ -10,9 +10,10 @@ from boxls.invariants.engine.model import ETA_SHARE
 from boxls.invariants.objectives.known import Known
 from boxls.problems.document import read_document
 from boxls.problems.problem_file import read_problem
-from boxls.spec.arithmetic import Number, parse_number, show_number, to_float
+from boxls.spec.arithmetic import Number, show_number, to_float
 from boxls.spec.claims import SOUND
 from boxls.spec.errors import InputError
+from boxls.spec.formats.numerals import parse_number
 from boxls.spec.parameters import Parameters
 from boxls.spec.setup import Setup
 

@@ -6,8 +6,9 @@ from typing import Any
 
 from boxls.problems.document import Numeral
 from boxls.reference.arguments import read_count
-from boxls.spec.arithmetic import Number, parse_number, to_float
+from boxls.spec.arithmetic import Number, to_float
 from boxls.spec.errors import InputError, brief
+from boxls.spec.formats.numerals import parse_float, parse_number
 
 
 def read_number(value: object, name: str, *, exact: bool) -> Number:
@@ -19,7 +20,8 @@ def read_number(value: object, name: str, *, exact: bool) -> Number:
     number = parse_number(text, name)
     if exact or "/" in text:
         return number
-    rounded = float(text.strip())  # unlike a Fraction, this keeps the sign of -0.0
+    rounded = parse_float(text)  # unlike a Fraction, this keeps the sign of -0.0
+    assert rounded is not None
     return number if rounded != number and text.strip("+- ").isdigit() else rounded
 
 

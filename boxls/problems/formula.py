@@ -15,8 +15,9 @@ from boxls.problems.operations import (
     Instruction,
     evaluate,
 )
-from boxls.spec.arithmetic import is_finite, parse_number, to_float
+from boxls.spec.arithmetic import is_finite, to_float
 from boxls.spec.errors import InputError, brief, suggestion
+from boxls.spec.formats.numerals import parse_number
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 50

@@ -1,7 +1,6 @@
 """The kit's side of spec/protocol.md: it hands a subject a problem, and records what it asks."""
 
 import math
-import re
 import signal
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +11,7 @@ from typing import Any, Self
 from boxls.conformance.kit.hosts import host_function
 from boxls.conformance.kit.problem import KitProblem, Point, Transcript
 from boxls.spec.errors import InputError, brief
+from boxls.spec.formats.numerals import parse_float
 from boxls.support.command_host import ASIDE, UNUSABLE, host_command
 from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong
 
@@ -19,8 +19,6 @@ PROTOCOL_VERSION = 1
 DEFAULT_TIMEOUT, MAX_TIMEOUT = 10.0, 86_400.0
 MAX_EVALUATIONS = {"steps": 5_000, "outcome": 100_000}
 _PATIENCE = 1.0  # seconds for a subject to exit once its input is closed
-_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][+-]?[0-9]+)?")
-_NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan(\(\w*\))?)")
 
 
 class Fault(Exception):
@@ -180,14 +178,12 @@ def _case_line(problem: KitProblem) -> str:
 
 def _read_point(line: str, size: int) -> Point:
     keyword, *words = line.split() or [""]
-    words = [word.lower() for word in words]
-    readable = all(_NUMBER.fullmatch(word) or _NOT_FINITE.fullmatch(word) for word in words)
-    if keyword not in ("eval", "done") or not readable:
+    point = tuple(value for word in words if (value := parse_float(word)) is not None)
+    if keyword not in ("eval", "done") or len(point) < len(words):
         raise _junk(line, "'eval X' or 'done X'")
     action = "asked for" if keyword == "eval" else "returned"
     if len(words) != size:
         raise Fault("wrong-dimension", f"the subject {action} {len(words)} numbers, but n = {size}")
-    point = tuple(math.nan if "n" in word else float(word.replace("d", "e")) for word in words)
     if not all(map(math.isfinite, point)):
         raise Fault("not-finite", f"the subject {action} {brief(' '.join(words))}")
     return point

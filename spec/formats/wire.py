@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 import msgspec
 
-from boxls.spec.arithmetic import MAX_DIGITS, Number, format_number, parse_number, to_number
+from boxls.spec.arithmetic import MAX_DIGITS, Number, format_number, to_number
 from boxls.spec.box import Box
 from boxls.spec.errors import InputError
+from boxls.spec.formats.numerals import parse_number
 from boxls.spec.parameters import Parameters
 from boxls.spec.setup import Setup
 

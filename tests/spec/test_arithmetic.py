@@ -8,13 +8,13 @@ import pytest
 from boxls.spec.arithmetic import (
     format_number,
     is_finite,
-    parse_number,
     root_bounds,
     show_number,
     to_float,
     to_number,
 )
 from boxls.spec.errors import brief, suggestion
+from boxls.spec.formats.numerals import parse_number
 from boxls.spec.formats.text import MAX_LINE_LENGTH, read_lines
 
 
