@@ -25,6 +25,7 @@ from boxls.spec.formats.text import read_lines
 from boxls.spec.formats.trace_file import FORMAT, parse_trace
 from boxls.spec.records import Record
 from boxls.spec.trace import Trace
+from boxls.support.outputs import require_safe_outputs
 from boxls.support.printable import one_line
 from boxls.support.progress import progress_bar
 
@@ -88,8 +89,8 @@ def check(
         from boxls.plots.run_figure import require_plottable
 
         require_plottable(plot)
-        if plot.exists() and plot.samefile(log):
-            raise InputError(f"cannot plot to {plot}: it is the log")
+        inputs = {str(problem): "the problem file"} if problem else {}
+        require_safe_outputs({"--plot": plot}, inputs | {str(log): "the log"})
 
     options = [("problem", problem), *numbers.items(), ("digits", digits)]
     options += [("column", flag) for flag in column or ()]

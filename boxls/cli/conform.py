@@ -18,6 +18,7 @@ from boxls.external.targets import load_function
 from boxls.problems.document import Numeral, read_document
 from boxls.spec.errors import InputError, brief
 from boxls.support.hypothesis_home import hypothesis_scratch
+from boxls.support.outputs import command_inputs, require_safe_outputs
 from boxls.support.printable import shell_command
 from boxls.support.progress import progress_bar
 
@@ -57,8 +58,10 @@ def conform(
     plan = make_plan(
         level, allow=allow or (), examples=examples, seed=seed, expected=expected, case=case
     )
-    if junit and (junit.is_dir() or not junit.parent.is_dir()):
-        raise InputError(f"--junit {junit}: not a file in an existing folder")
+    inputs = command_inputs(words)
+    if expected_failures:
+        inputs[str(expected_failures)] = "the file of expected failures"
+    require_safe_outputs({"--junit": junit}, inputs)
     if _names_function(words):
         subject = Subject.of_function(partial(load_function, words[0]), timeout)
     else:

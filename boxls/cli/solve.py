@@ -37,7 +37,7 @@ from boxls.spec.claims import AS_PRINTED
 from boxls.spec.errors import InputError
 from boxls.spec.formats.trace_file import writing_trace
 from boxls.spec.records import Evaluation, Observer, Record
-from boxls.support.outputs import require_safe_outputs
+from boxls.support.outputs import command_inputs, require_safe_outputs
 from boxls.support.printable import one_line
 
 MAX_WORKERS = 256
@@ -82,7 +82,7 @@ def solve(
 ) -> int:
     """Minimise the objective of a problem file, a Python function or a program over a box."""
     problem = _with_overrides(read_problem(file, exact=exact or None), maxiter, maxfev, xtol)
-    inputs = dict.fromkeys(command or [], "part of the program's command")
+    inputs = command_inputs(command or [])
     inputs |= {function.rpartition(":")[0]: "the function's file"} if function else {}
     outputs = {"--journal": journal, "--trace": trace, "--plot": plot}
     require_safe_outputs(outputs, inputs | {file: "the problem file"})

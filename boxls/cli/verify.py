@@ -16,6 +16,8 @@ from boxls.conformance.campaign.shards import SHARD_SIZE, run_campaign
 from boxls.invariants.engine.verdicts import COUNTS, Report, counts
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.problems.counterexample import problem_text
+from boxls.spec.claims import CLAIMS
+from boxls.support.outputs import require_safe_outputs
 from boxls.support.progress import progress_bar
 
 
@@ -37,6 +39,8 @@ def verify(
     """Check every claim on generated problems, in exact and in float arithmetic."""
     if save is not None:
         save.mkdir(parents=True, exist_ok=True)
+        for claim in CLAIMS:
+            require_safe_outputs({"--save": save / f"{claim}.toml"}, {})
     workers = min(workers or cores(), -(-examples // SHARD_SIZE))
     with process_pool(workers) as pool, progress_bar("problems", examples) as update:
         findings = run_campaign(

@@ -9,6 +9,7 @@ from boxls.plots.history import History, history_of_rows, history_of_trace
 from boxls.spec.arithmetic import Number
 from boxls.spec.errors import InputError
 from boxls.spec.trace import Trace
+from boxls.support.outputs import require_safe_outputs
 
 SUFFIXES = (".svg", ".png", ".pdf")
 
@@ -23,16 +24,10 @@ def require_plottable(path: str | os.PathLike[str]) -> None:
     require_matplotlib()
     file = Path(path)
     if file.suffix.lower() not in SUFFIXES:
-        fault = f"the name must end in one of {', '.join(SUFFIXES)}"
-    elif not file.parent.is_dir():
-        fault = f"there is no folder {file.parent}"
-    elif file.is_dir():
-        fault = "it is a folder"
-    elif not os.access(target := file if file.exists() else file.parent, os.W_OK):
-        fault = f"{target} is not writable"
-    else:
-        return
-    raise InputError(f"cannot plot to {file}: {fault}")
+        raise InputError(
+            f"cannot plot to {file}: the name must end in one of {', '.join(SUFFIXES)}"
+        )
+    require_safe_outputs({"--plot": file}, {})
 
 
 def plot_trace(

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from boxls.spec.errors import InputError
 from boxls.spec.formats.text import read_lines
+from boxls.support.outputs import require_safe_outputs
 
 PAGE, RECORD, FIGURES, DATA = "index.html", "report.json", "figures", "data"
 _FORMAT, _VERSION = "boxls-report", 1
@@ -28,8 +29,13 @@ def claim_folder(folder: Path) -> None:
                     f"{folder / name} is not from a boxls report: move it, or choose another --out"
                 )
     folder.mkdir(parents=True, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"{folder} is not writable")
+    for path in (
+        folder / PAGE,
+        folder / RECORD,
+        *folder.glob(f"{FIGURES}/*.svg"),
+        *folder.glob(f"{DATA}/*.csv"),
+    ):
+        require_safe_outputs({"--out": path}, {})
 
 
 def _holds_report(folder: Path) -> bool:

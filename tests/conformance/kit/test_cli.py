@@ -157,7 +157,7 @@ def test_a_bad_file_of_expected_failures(listing, cause, cli, tmp_path):
         (["--timeout", "nan", RIGHT], "timeout must be"),
         (["--case", "line13", RIGHT], "did you mean 'line-13'"),
         (["--case", '{"x0": [0]}', RIGHT], "missing required field"),
-        (["--junit", "absent/out.xml", RIGHT], "not a file in an existing folder"),
+        (["--junit", "absent/out.xml", RIGHT], "there is no folder"),
     ],
 )
 def test_what_cannot_run_gets_one_line(words, cause, cli, tmp_path):
