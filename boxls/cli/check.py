@@ -97,22 +97,26 @@ def check(
     words = ["boxls", "check", f"./{log}" if str(log).startswith("-") else str(log)]
     for name, value in options:
         words += [] if value is None else [f"--{name}", str(value)]
-    words += ["--as-printed"] * as_printed
+    if as_printed:
+        words.append("--as-printed")
     is_trace, lines = _sniff(read_lines(log))
     job = _CheckJob(str(log), lines, stated, claims, f"{shlex.join(words)} --claim ", plot)
     if not is_trace:
-        report, summary, facts = _check_table(job, choices, digits, as_printed=as_printed)
+        report, summary, facts, wanting_flags = _check_table(
+            job, choices, digits, as_printed=as_printed
+        )
     elif choices or digits:
         raise InputError(f"{log} is a trace: --column and --digits apply to tables only")
     else:
         report, summary, facts = _check_trace(job)
+        wanting_flags = []
 
     if json:
         print_json("check", facts | report.as_json())
     else:
         print(*map(one_line, summary), sep="\n", end="\n\n")
         print_report(report)
-    _require_a_decision(job.name, report)
+    _require_a_decision(job.name, report, wanting_flags)
     return exit_code(report)
 
 
@@ -123,14 +127,13 @@ def _sniff(lines: Iterator[str]) -> tuple[bool, Iterator[str]]:
     return text.lstrip().startswith("{") or f'"{FORMAT}"' in text, chain(head, lines)
 
 
-def _require_a_decision(name: str, report: Report) -> None:
+def _require_a_decision(name: str, report: Report, wanting_flags: Sequence[str]) -> None:
     if any(tally.violated or (tally.held and not tally.missing) for tally in report.values()):
         return
     if any(tally.undecided for tally in report.values()):
         raise InputError(f"{name}: nothing could be decided: every check is within rounding")
-    reasons = [tally.reason or "" for tally in report.values()]
-    reason = next((reason for reason in reasons if reason.startswith("needs --")), reasons[0])
-    claim = list(report)[reasons.index(reason)]
+    claim = next(iter(wanting_flags or report))  # a flag is the easiest thing to add
+    reason = report[claim].reason
     raise InputError(f"{name}: nothing could be checked ({claim}: {reason})")
 
 
@@ -166,7 +169,7 @@ def _check_trace(job: _CheckJob) -> tuple[Report, list[str], dict[str, object]]:
 
 def _check_table(
     job: _CheckJob, choices: Choices, digits: int | None, *, as_printed: bool
-) -> tuple[Report, list[str], dict[str, object]]:
+) -> tuple[Report, list[str], dict[str, object], list[str]]:
     with (
         progress_bar("rows") as update,
         open_table(job.name, job.lines, choices, digits, lambda n: update(n, "read")) as table,
@@ -178,7 +181,8 @@ def _check_table(
     columns = {role: table.columns.named(role) for role in ROLES}
     summary = [f"{job.name}: a table of {table.rows:,} rows"]
     if table.text_lines:
-        summary[0] += f", and {table.text_lines:,} line{'s' * (table.text_lines > 1)} of other text"
+        lines = "line" if table.text_lines == 1 else "lines"
+        summary[0] += f", and {table.text_lines:,} {lines} of other text"
     for role, names in columns.items():
         if names and role != "k":
             trust = dict.fromkeys(map(str, table.formats[table.columns.span(role)]))
@@ -187,7 +191,7 @@ def _check_table(
     if any(read_as.is_guess for read_as in table.formats[table.columns.span("k").stop :]):
         summary.append("  if the printer keeps more digits than these numbers show, give --digits")
     facts = {"kind": "table", "rows": table.rows, "text_lines": table.text_lines}
-    return report, summary, facts | {"columns": columns}
+    return report, summary, facts | {"columns": columns}, checker.claims_wanting_flags()
 
 
 def _plot_table(table: LogTable, checker: TableChecker, path: Path) -> None:

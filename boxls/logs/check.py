@@ -4,9 +4,9 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from boxls.invariants.checker import StretchChecker
 from boxls.invariants.engine.model import Model
@@ -80,10 +80,19 @@ class TableChecker:
             progress(block.first + len(block.lines))
         return self._reported(report)
 
+    def claims_wanting_flags(self) -> list[str]:
+        """Those for which the log would do, if more were stated."""
+        found = self._checker.report
+        return [claim for claim in found if self._flags_wanted(claim) and not found[claim].missing]
+
+    def _flags_wanted(self, claim: str) -> list[str]:
+        needs = _NEEDS.get(claim, PARAMETERS + BOUNDS)
+        return [f"--{name}" for name in needs if name not in self._numbers]
+
     def _setup(self, size: int, parameters: Parameters[float]) -> Setup[float]:
         """A Model reads no initial step and no xtol, and x₀ only for the size of errors in f."""
 
-        def vector(values: Any) -> tuple[float, ...]:
+        def vector(values: ArrayLike) -> tuple[float, ...]:
             return tuple(np.broadcast_to(np.divide(values, self._scale), size).tolist())
 
         numbers, x = self._numbers, self._block.x
@@ -142,8 +151,7 @@ class TableChecker:
         """The verdicts that rest on stated facts alone, with iterations numbered as in the log."""
         report, offset = Report(found), self._table.first_iteration
         for claim, tally in found.items():
-            needs = _NEEDS.get(claim, PARAMETERS + BOUNDS)
-            flags = [f"--{name}" for name in needs if name not in self._numbers]
+            flags = self._flags_wanted(claim)
             report[claim].missing = _need(claim, tally, flags)
             if not flags:
                 report[claim].add(tally)
@@ -156,7 +164,7 @@ class TableChecker:
 
 def _sizes(table: LogTable, stated: Stated) -> dict[str, int]:
     """The number of variables, by each source that gives one."""
-    counts: dict[str, Any] = {
+    counts = {
         "the columns of x": len(table.columns.positions["x"]),
         "the columns of steps": len(table.columns.positions["steps"]),
         "the problem file": len(stated.in_file.get("x0", ())),

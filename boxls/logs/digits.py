@@ -6,9 +6,9 @@ printers truncate, under whichever of the two readings makes it larger.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from boxls.spec.arithmetic import Numbers
 
@@ -40,9 +40,9 @@ class Format:
     place: int  # ... all digits down to this power of ten
     stated: bool = False  # `digits` comes from the user
 
-    def doubt(self, cells: Any) -> Numbers:
+    def doubt(self, cells: NDArray[np.void]) -> Numbers:
         value, shown, own = cells["value"], cells["digits"].astype(int), cells["place"].astype(int)
-        digits: Any = self.digits
+        digits: int | NDArray[np.int_] = self.digits
         if not self.stated and self.digits < ROUND_TRIP:
             # Some printers fit a width, and so keep fewer digits of some numbers than of others.
             digits = np.maximum(min(self.digits, USUAL), shown - cells["zeros"])
@@ -79,7 +79,7 @@ class Survey:
         self._finest = -_NO_PLACE, 0  # the least place, and the fewest digits that end there
         self._least, self._most = np.inf, -np.inf
 
-    def add(self, cells: Any) -> None:
+    def add(self, cells: NDArray[np.void]) -> None:
         if not len(cells):
             return
         value, place, digits = cells["value"], cells["place"].astype(int), cells["digits"]

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from boxls.invariants.engine.stretch import Column
 from boxls.logs.columns import ROLES, Choices
@@ -76,7 +77,7 @@ class LogTable:
         if self._may_be_cut:
             yield self._block(last, 2, may_be_cut=True)
 
-    def _read(self, first: int, count: int) -> Any:
+    def _read(self, first: int, count: int) -> NDArray[np.void]:
         self._spool.seek(first * self._row.itemsize)
         return np.frombuffer(self._spool.read(count * self._row.itemsize), self._row)
 

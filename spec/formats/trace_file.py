@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from os import PathLike, fspath
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import msgspec
 
 from boxls.spec import records
-from boxls.spec.arithmetic import LARGEST
+from boxls.spec.arithmetic import LARGEST, N
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.text import read_lines
 from boxls.spec.formats.wire import (
@@ -30,7 +30,15 @@ from boxls.spec.setup import Setup
 FORMAT = "boxls-trace"
 VERSION = 1
 Index = Annotated[int, msgspec.Meta(ge=0)]
-_STATUSES = {status.name.lower(): status for status in Status}
+_StatusWord = Literal[
+    "converged", "maxfev", "maxiter", "unbounded", "stalled", "callback", "unfinished"
+]
+_STATUSES: dict[_StatusWord, Status] = {
+    word: Status[word.upper()] for word in get_args(_StatusWord)
+}
+_STATUS_WORDS = {status: word for word, status in _STATUSES.items()}
+_DIRECTIONS: dict[int, Literal[-1, 1]] = {-1: -1, 1: 1}
+_SIGNS: dict[int, Literal[-1, 0, 1]] = {-1: -1, 0: 0, 1: 1}
 
 
 def _tag(class_name: str) -> str:
@@ -87,9 +95,7 @@ class IterationLine(_Line):
 class EndLine(_Line):
     """The last line."""
 
-    status: Literal[
-        "converged", "maxfev", "maxiter", "unbounded", "stalled", "callback", "unfinished"
-    ]
+    status: _StatusWord
     x: list[WireNumber]
     value: WireNumber
 
@@ -98,14 +104,14 @@ _AnyLine = HeaderLine | StartLine | EvaluationLine | SearchLine | IterationLine 
 _DECODER: msgspec.json.Decoder[_AnyLine] = msgspec.json.Decoder(_AnyLine)
 
 
-def schema() -> dict[str, Any]:
+def schema() -> dict[str, object]:
     """The JSON Schema of one line, as shipped in trace.schema.json."""
     published = {kind: kind.__name__.removesuffix("Line") for kind in _Line.__subclasses__()}
     return json_schema(_AnyLine, published, title=f"One line of a {FORMAT} file, version {VERSION}")
 
 
 @contextmanager
-def writing_trace(path: str | PathLike[str], setup: Setup[Any]) -> Iterator[Observer[Any]]:
+def writing_trace(path: str | PathLike[str], setup: Setup[N]) -> Iterator[Observer[N]]:
     """Open a trace file, and give the function that appends a record to it."""
     with open(path, "wb") as file:
 
@@ -136,9 +142,9 @@ def parse_trace(name: str, text: Iterable[str]) -> tuple[Setup[Any], Iterator[Re
 
 
 def _read_records(
-    name: str, lines: Iterator[tuple[int, str]], number: int, setup: Setup[Any]
-) -> Iterator[Record[Any]]:
-    previous: Record[Any] | None = None
+    name: str, lines: Iterator[tuple[int, str]], number: int, setup: Setup[N]
+) -> Iterator[Record[N]]:
+    previous: Record[N] | None = None
     for number, line in lines:
         try:
             record = _decode(decode_line(_DECODER, line), setup)
@@ -154,34 +160,36 @@ def _read_records(
         raise InputError(f"{name}, line {number}: the trace is cut short: it has no end record")
 
 
-def _encode(record: Record[Any]) -> _AnyLine:
-    fields: dict[str, Any] = {}
-    for name in record.__match_args__:
-        value = getattr(record, name)
-        if name == "status":
-            value = value.name.lower()
-        elif name in ("tentative", "x"):
-            value = encode_numbers(value)
-        elif name not in ("i", "k", "sign", "successful"):
-            value = encode_number(value)
-        fields[name] = value
-    kinds = {
-        kind.__name__: kind
-        for kind in (StartLine, EvaluationLine, SearchLine, IterationLine, EndLine)
-    }
-    return kinds[f"{type(record).__name__}Line"](**fields)
+def _encode(record: Record[N]) -> _AnyLine:
+    number = encode_number
+    match record:
+        case records.Evaluation(i, sign, step, position, value):
+            return EvaluationLine(
+                i, _DIRECTIONS[sign], number(step), number(position), number(value)
+            )
+        case records.Search(i, nu, sign, alpha, position, value):
+            return SearchLine(
+                i, number(nu), _SIGNS[sign], number(alpha), number(position), number(value)
+            )
+        case records.Iteration(k, successful, tentative):
+            return IterationLine(k, successful, encode_numbers(tentative))
+        case records.Start(value):
+            return StartLine(number(value))
+        case records.End(status, x, value):
+            return EndLine(_STATUS_WORDS[status], encode_numbers(x), number(value))
 
 
-def _decode(line: _AnyLine, setup: Setup[Any]) -> Record[Any]:
+def _decode(line: _AnyLine, setup: Setup[N]) -> Record[N]:
     size = len(setup.x0)
     number = partial(decode_number, exact=setup.exact)
 
-    def finite(wire: WireNumber) -> Any:
-        if not abs(value := number(wire)) <= LARGEST:
+    def finite(wire: WireNumber) -> N:
+        value: N = number(wire)
+        if not abs(value) <= LARGEST:
             raise InputError(f"steps and coordinates must be finite, got {brief(wire)}")
         return value
 
-    def vector(wires: list[WireNumber]) -> tuple[Any, ...]:
+    def vector(wires: list[WireNumber]) -> tuple[N, ...]:
         if len(wires) != size:
             raise InputError(f"a vector has length {len(wires)}, but x0 has length {size}")
         return tuple(map(finite, wires))

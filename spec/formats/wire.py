@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 import msgspec
 
-from boxls.spec.arithmetic import MAX_DIGITS, Number, format_number, to_number
+from boxls.spec.arithmetic import MAX_DIGITS, N, Number, format_number, to_number
 from boxls.spec.box import Box
 from boxls.spec.errors import InputError
 from boxls.spec.formats.numerals import parse_number
@@ -38,6 +39,7 @@ def encode_numbers(values: Iterable[Number]) -> list[WireNumber]:
 
 
 def decode_number(value: WireNumber, *, exact: bool) -> Any:
+    """A float or a Fraction: a file chooses which, so no static type can."""
     if isinstance(value, float) and not exact:
         return value
     number = parse_number(value, "a value") if isinstance(value, str) else value
@@ -55,11 +57,15 @@ def decode_line(decoder: msgspec.json.Decoder[T], line: str) -> T:
             return decoder.decode(line.strip())
         except msgspec.ValidationError:  # to JSON Schema, and to some writers, 1.0 is an integer
             return decoder.decode(_WHOLE_WITH_POINT.sub(r"\1", line.strip()))
-    except (msgspec.MsgspecError, RecursionError) as error:
-        cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)
-        if "malformed" in cause and _BARE_WORD.search(line):
-            cause = 'JSON has no NaN or Infinity: write the strings "nan", "inf" and "-inf"'
-        raise InputError(" ".join(cause.split())[:200]) from error
+    except RecursionError as error:
+        raise InputError("nested too deeply") from error
+    except msgspec.MsgspecError as error:
+        is_json = isinstance(error, msgspec.ValidationError)  # but not of the type that is due
+        if not is_json and _BARE_WORD.search(line):
+            raise InputError(
+                'JSON has no NaN or Infinity: write the strings "nan", "inf" and "-inf"'
+            ) from error
+        raise InputError(" ".join(str(error).split())[:200]) from error
 
 
 def json_schema(kind: object, published: Mapping[type, str], **heading: str) -> dict[str, object]:
@@ -105,7 +111,7 @@ class WireSetup(msgspec.Struct, forbid_unknown_fields=True):
     x_scale: list[WireNumber] | None = None
 
 
-def encode_setup(setup: Setup[Any]) -> WireSetup:
+def encode_setup(setup: Setup[N]) -> WireSetup:
     p = setup.parameters
     gamma, delta, theta, c, xtol = encode_numbers((p.gamma, p.delta, p.theta, p.c, setup.xtol))
     x0, lower, upper, steps = map(
@@ -119,9 +125,7 @@ def encode_setup(setup: Setup[Any]) -> WireSetup:
 
 
 def decode_setup(wire: WireSetup) -> Setup[Any]:
-    def numbers(values: Iterable[WireNumber]) -> tuple[Any, ...]:
-        return decode_numbers(values, exact=wire.arithmetic == "exact")
-
+    numbers = partial(decode_numbers, exact=wire.arithmetic == "exact")
     gamma, delta, theta, c, xtol = numbers((wire.gamma, wire.delta, wire.theta, wire.c, wire.xtol))
     setup = Setup(
         Box(numbers(wire.lower), numbers(wire.upper)),
