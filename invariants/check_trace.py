@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 from boxls.invariants.checker import TraceChecker, check_records
@@ -12,11 +13,12 @@ from boxls.spec.arithmetic import Number
 from boxls.spec.claims import SOUND
 from boxls.spec.errors import InputError, brief
 from boxls.spec.records import Record
+from boxls.spec.setup import Setup
 from boxls.spec.trace import Trace
 
 
 def check_trace(
-    trace: Trace[Any] | str | os.PathLike[str],
+    trace: Trace[float] | Trace[Fraction] | str | os.PathLike[str],
     fun: object = None,
     *,
     known: Known | None = None,
@@ -32,6 +34,7 @@ def check_trace(
         claims: The ids to check. By default all but the misprinted forms.
         eta_share: η as a share of its upper limit, in (0, 1).
     """
+    setup: Setup[Any]  # a file's arithmetic is known only at run time
     records: Iterable[Record[Any]]
     if isinstance(trace, Trace):
         setup, records = trace.setup, trace.records

@@ -9,13 +9,14 @@ import numpy as np
 from boxls.invariants.claims.identification import last_miss
 from boxls.invariants.claims.registry import INEQUALITIES, RULES
 from boxls.invariants.claims.rules import RuleChecker
-from boxls.invariants.engine.evidence import Evidence
-from boxls.invariants.engine.inequality import Missing, judge
+from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.evidence import Evidence, RunningTotals
+from boxls.invariants.engine.inequality import judge
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Collector, Stretch
-from boxls.invariants.engine.verdicts import ClaimViolated, Report, Violation
+from boxls.invariants.engine.verdicts import ClaimViolated, Missing, Need, Report, Violation
 from boxls.invariants.rationals import plain
-from boxls.spec.arithmetic import is_finite
+from boxls.spec.arithmetic import Number, is_finite
 from boxls.spec.claims import SOUND, select
 from boxls.spec.records import Evaluation, Iteration, Record, Search, Start
 
@@ -30,7 +31,7 @@ def _replay_from_trace(claim: str, iteration: int) -> str:
 class StretchChecker:
     """Checks consecutive stretches. A log needs no more than this; a trace needs `TraceChecker`."""
 
-    _rules_need: str | None = "needs a trace of every evaluation"
+    _rules_need: Need | None = Need.TRACE
 
     def __init__(
         self,
@@ -42,37 +43,44 @@ class StretchChecker:
     ) -> None:
         self.model, self.report = model, Report(select(claims))
         self._replay, self._by_case = replay, by_case
-        self._memory: dict[str, Any] = {}
+        self._totals = RunningTotals()
         self._open = {claim: INEQUALITIES[claim] for claim in self.report if claim in INEQUALITIES}
         self._last_miss = -1
         for claim in self.report.keys() & RULES.keys():
             self.report[claim].missing = self._rules_need
 
     def check(self, stretch: Stretch) -> None:
-        if self.model.f0 is None:
+        if self._totals.Delta_0 is None:  # the first stretch
             self.model.f0 = stretch.value.values[0]
         with np.errstate(all="ignore"):  # an overflow or a NaN leaves its check undecided
-            run = Evidence(self.model, stretch, self._memory)
+            evidence = Evidence(self.model, stretch, self._totals)
+            allowance = Allowance(evidence)
             for claim in list(self._open):
                 try:
-                    self._check_claim(claim, run)
-                except Missing as need:
-                    self.report[claim].missing = str(need)
+                    self._check_claim(claim, evidence, allowance)
+                except Missing as missing:
+                    self.report[claim].missing = missing.need
                     del self._open[claim]
             with suppress(Missing):
-                self._note_identification(run)
-        del run.allowance  # the two refer to each other, and would keep their arrays for long
+                self._note_identification(evidence)
 
-    def _check_claim(self, claim: str, run: Evidence) -> None:
+    def _check_claim(self, claim: str, evidence: Evidence, allowance: Allowance) -> None:
         tally = self.report[claim]
-        for check in self._open[claim](run):
+        for check in self._open[claim](evidence, allowance):
             if breach := judge(check, tally, exact=self.model.exact, by_case=self._by_case):
-                k = run.stretch.first + breach.iteration
+                k = evidence.stretch.first + breach.iteration
                 sides = breach.left, check.relation, breach.right
                 self._keep(claim, k, breach.coordinate, check.statement, *sides)
 
     def _keep(
-        self, claim: str, k: int, i: int | None, text: str, left: Any, relation: str, right: Any
+        self,
+        claim: str,
+        k: int,
+        i: int | None,
+        text: str,
+        left: Number,
+        relation: str,
+        right: Number,
     ) -> None:
         """Keep the claim's earliest violation."""
         tally = self.report[claim]
@@ -80,11 +88,11 @@ class StretchChecker:
             replay = self._replay(claim, k)
             tally.violation = Violation(claim, k, i, text, left, relation, right, replay)
 
-    def _note_identification(self, run: Evidence) -> None:
-        if (miss := last_miss(run)) is not None:
+    def _note_identification(self, evidence: Evidence) -> None:
+        if (miss := last_miss(evidence)) is not None:
             self.report.has_strict_bounds = True
             self._last_miss = max(self._last_miss, miss)
-            settled = self._last_miss < run.iterations_done[-1]
+            settled = self._last_miss < evidence.iterations_done[-1]
             self.report.identified_at = self._last_miss + 1 if settled else None
 
 
@@ -141,12 +149,18 @@ class TraceChecker(StretchChecker):
             self._raise_if_live()
 
     def _complain(
-        self, claim: str, k: int, i: int | None, statement: str, found: Any, expected: Any
+        self,
+        claim: str,
+        k: int,
+        i: int | None,
+        text: str,
+        left: Number,
+        relation: str,
+        right: Number,
     ) -> None:
         if claim in self.report:
             self.report[claim].violated += 1
-            relation = next((sign for sign in "=≥<" if f" {sign} " in statement), "=")
-            self._keep(claim, k, i, statement, plain(found), relation, plain(expected))
+            self._keep(claim, k, i, text, plain(left), relation, plain(right))
             self._raise_if_live()
 
     def _raise_if_live(self) -> None:

@@ -2,31 +2,32 @@
 
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from boxls.spec.arithmetic import Numbers, to_number
+from boxls.spec.arithmetic import N, Number, Numbers, to_number
 from boxls.spec.box import Box
 from boxls.spec.parameters import Parameters
 from boxls.spec.setup import Setup
 
 
 @cache
-def working_type() -> Any:
+def working_type() -> type[Fraction]:
+    """gmpy2 has no types, and its `mpq` does all that is asked of a Fraction here."""
     from gmpy2 import mpq  # deferred: `import boxls` loads numpy alone
 
-    return mpq
+    kind: type[Fraction] = mpq
+    return kind
 
 
-def working_array(numbers: Any) -> Numbers:
+def working_array(numbers: object) -> Numbers:
     """An array of the working type. Infinities and NaN stay floats."""
     kind, given = working_type(), np.array(numbers, object)
     entries = [entry if isinstance(entry, float | kind) else kind(entry) for entry in given.flat]
     return np.array(entries, object).reshape(given.shape)
 
 
-def working_setup(setup: Setup[Any]) -> Setup[Any]:
+def working_setup(setup: Setup[N]) -> Setup[N]:
     """The same set-up, on which the generic solver computes in the working type too."""
     if not setup.exact:
         return setup
@@ -39,7 +40,6 @@ def working_setup(setup: Setup[Any]) -> Setup[Any]:
     return Setup(Box(lower, upper), x0, steps, parameters, setup.xtol, setup.scale)
 
 
-def plain(number: Any) -> Fraction | float:
+def plain(number: object) -> Number:
     """A number of the working type, as users get it."""
-    found: Fraction | float = to_number(number, "a result", exact=not isinstance(number, float))
-    return found
+    return to_number(number, "a result", exact=not isinstance(number, float))

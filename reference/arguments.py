@@ -69,7 +69,8 @@ def read_parameters(
     gamma: object, delta: object, theta: object, c: object, *, exact: bool
 ) -> Parameters[Any]:
     given = {"gamma": gamma, "delta": delta, "theta": theta, "c": c}
-    parameters = Parameters(**{key: to_number(given[key], key, exact=exact) for key in given})
+    numbers: dict[str, Any] = {key: to_number(given[key], key, exact=exact) for key in given}
+    parameters = Parameters(**numbers)
     parameters.validate()
     return parameters
 
@@ -133,7 +134,8 @@ def read_box(bounds: Any, size: int, *, exact: bool) -> Box[Any]:
         pairs = list(zip(*sides, strict=True))
     else:
         pairs = _entries(bounds, "bounds")
-    lower, upper = [], []
+    lower: list[Any] = []
+    upper: list[Any] = []
     for i, pair in enumerate(pairs):
         name = f"bounds[{i}]"
         if not _is_sequence(pair) or len(ends := list(pair)) != 2:

@@ -5,16 +5,22 @@ import sys
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any, TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from boxls.spec.errors import NotRealError, brief
 
 N = TypeVar("N", float, Fraction)
 Number: TypeAlias = float | Fraction
-# A number of either arithmetic, or a numpy array of them (dtype object for Fractions).
-Numbers: TypeAlias = Any
+
+# An exact run keeps its rationals in arrays of dtype object, whose operations numpy leaves untyped.
+# They are the same as for floats, so array code is written once, and type-checked as for floats.
+Numbers: TypeAlias = NDArray[np.float64]
+Values: TypeAlias = float | Numbers  # an array, or one number that stands for each of its entries
+Mask: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.intp]
 
 EPSILON = sys.float_info.epsilon
 LARGEST = sys.float_info.max
@@ -35,7 +41,11 @@ def to_float(value: Number) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-def to_number(value: object, name: str, *, exact: bool) -> Any:
+@overload
+def to_number(value: object, name: str, *, exact: Literal[False]) -> float: ...
+@overload
+def to_number(value: object, name: str, *, exact: bool) -> Number: ...
+def to_number(value: object, name: str, *, exact: bool) -> Number:
     """A real number in the chosen arithmetic. Infinities and NaN stay floats in both."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()

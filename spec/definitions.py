@@ -4,34 +4,41 @@ A point is the last axis of an array, so each function takes one point or a stac
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from boxls.spec.arithmetic import Numbers, root_bounds
+from boxls.spec.arithmetic import Mask, Number, Numbers, Values, root_bounds
+from boxls.spec.constants import Q
+
+Coordinates: TypeAlias = Sequence[Number] | Numbers | Number  # one number stands for all
 
 
-def rooms(x: Numbers, lower: Numbers, upper: Numbers) -> Numbers:
+def rooms(x: Coordinates, lower: Coordinates, upper: Coordinates) -> Numbers:
     """The distances to the bounds: index 0 is along −e_i, and index 1 along +e_i."""
-    return np.stack([np.subtract(x, lower), np.subtract(upper, x)])
+    point = np.asarray(x)
+    return np.stack([point - np.asarray(lower), np.asarray(upper) - point])
 
 
-def epsilon_active(room: Numbers, epsilon: Numbers) -> Numbers:
+def epsilon_active(room: Numbers, epsilon: Numbers | Number) -> Mask:
     """Masks of I_l(x, ε) and I_u(x, ε), indexed as `rooms`."""
-    return room <= epsilon
+    return room <= np.asarray(epsilon)
 
 
-def generators(room: Numbers, epsilon: Numbers) -> Numbers:
+def generators(room: Numbers, epsilon: Numbers | Number) -> Mask:
     """Equation (3): masks of the −e_i and the +e_i in G(x, ε)."""
     return ~epsilon_active(room, epsilon)
 
 
-def slopes(gradient: Numbers) -> Numbers:
+def slopes(gradient: Coordinates) -> Numbers:
     """−∇fᵀd for d = −e_i and d = +e_i, indexed as `rooms`."""
-    return np.stack([gradient, np.negative(gradient)])
+    along = np.asarray(gradient)
+    return np.stack([along, -along])
 
 
-def potential(value: Numbers, Delta: Numbers, eta: Numbers) -> Numbers:
+def potential(value: Q, Delta: Q, eta: Q) -> Q:
     """Equation (16): Φ = f + ηΔ²."""
     return value + eta * Delta**2
 
@@ -41,7 +48,8 @@ def root(square: Numbers, *, above: bool) -> Numbers:
     square = np.asarray(square)
     if square.dtype.kind == "f":
         return np.sqrt(square)
-    return np.frompyfunc(lambda value: root_bounds(value)[above], 1, 1)(square)
+    bounds: Numbers = np.frompyfunc(lambda value: root_bounds(value)[above], 1, 1)(square)
+    return bounds
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ class Surd:
     def bound(self, *, above: bool) -> Numbers:
         return self.rational + root(self.radicand, above=above)
 
-    def at_most(self, limit: Numbers) -> Numbers:
+    def at_most(self, limit: Values) -> Mask:
         """Compare by squares, and so exactly for Fractions."""
         gap = limit - self.rational
         return (gap >= 0) & (self.radicand <= gap * gap)
@@ -63,7 +71,7 @@ class Surd:
         return float(self.rational) + math.sqrt(self.radicand)
 
 
-def criticality(gradient: Numbers, room: Numbers) -> Surd:
+def criticality(gradient: Coordinates, room: Numbers) -> Surd:
     """χ = max{−∇fᵀd : x + d in the box, ‖d‖ ≤ 1}, exact for Fractions.
 
     The maximiser is |d_i| = min(t|g_i|, r_i), with r_i the room downhill and t as large as the

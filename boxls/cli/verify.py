@@ -50,7 +50,9 @@ def verify(
             executor=pool,
             on_progress=lambda n: update(n, ""),
         )
-    command = f"boxls verify --examples {examples} --seed {seed}" + " --as-printed" * as_printed
+    command = f"boxls verify --examples {examples} --seed {seed}"
+    if as_printed:
+        command += " --as-printed"
     shown = [
         _shown(findings.counterexamples[claim], command, save)
         for claim in findings.claims

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from boxls.plots.history import floats
-from boxls.spec.arithmetic import Numbers, is_finite
+from boxls.spec.arithmetic import Integers, Numbers, is_finite
 
 Panel: TypeAlias = Callable[[Axes], None]
 
@@ -115,7 +115,7 @@ def label_counts(axes: Axes, label: str) -> None:
     axes.xaxis.set_major_formatter("{x:,.0f}")
 
 
-def outline(values: Numbers) -> Numbers:
+def outline(values: Numbers) -> Integers:
     """The indices worth drawing: all of a short series, and each bin's extremes of a long one."""
     if len(values) <= MOST_POINTS:
         return np.arange(len(values))
@@ -127,7 +127,9 @@ def outline(values: Numbers) -> Numbers:
     return np.unique(np.concatenate([[0, len(values) - 1], least, most]))
 
 
-def curve(axes: Axes, k: Numbers, values: Numbers, label: str | None, **style: Any) -> None:
+def curve(
+    axes: Axes, k: Numbers | Integers, values: Numbers, label: str | None, **style: Any
+) -> None:
     """A series against k, which may be shorter by one. A point between two gaps still shows."""
     kept = outline(values)
     if "marker" not in style:

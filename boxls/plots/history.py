@@ -9,11 +9,12 @@ import numpy as np
 from boxls.invariants.checker import STRETCH_SIZE
 from boxls.invariants.claims.descent import theorem_3
 from boxls.invariants.claims.stationarity import theorem_2
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Collector, Stretch
 from boxls.invariants.objectives.quadratic import Quadratic
-from boxls.spec.arithmetic import Numbers, is_finite, to_float
+from boxls.spec.arithmetic import Integers, Numbers, is_finite, to_float
 from boxls.spec.definitions import potential
 from boxls.spec.errors import InputError
 from boxls.spec.records import End, Iteration, Search, Start
@@ -24,7 +25,7 @@ from boxls.spec.trace import Trace
 class History:
     """The first group has a row for each iterate; the second has one for each iteration."""
 
-    k: Numbers
+    k: Numbers | Integers
     value: Numbers
     Delta: Numbers
     x: Numbers | None = None  # in the caller's variables, as are `bounds` and `end`
@@ -43,9 +44,9 @@ class History:
     quadratic: Quadratic | None = None
 
     @property
-    def settled_at(self) -> Numbers:
+    def settled_at(self) -> Integers:
         """For each coordinate, the first row from which its `side` no longer changes."""
-        side: Numbers = self.side
+        side = np.asarray(self.side)
         differs = (side != side[-1])[::-1]
         return np.where(differs.any(axis=0), len(side) - differs.argmax(axis=0), 0)
 
@@ -73,10 +74,10 @@ def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
         "Delta": [model.array([max(setup.first_tentative)])],
         "x": [model.array(setup.x0)[None]],
     }
-    memory: dict[str, Any] = {}
+    totals = RunningTotals()
     with np.errstate(all="ignore"):  # what overflows is left out of the figure
         for stretch in _stretches(trace) if model.n and is_finite(model.f0) else ():
-            for name, column in _columns(Evidence(model, stretch, memory)):
+            for name, column in _columns(Evidence(model, stretch, totals)):
                 parts.setdefault(name, []).append(column)
         columns = {name: np.concatenate(pieces) for name, pieces in parts.items()}
         x, scale = columns.pop("x"), floats(setup.scale or 1)
@@ -109,15 +110,23 @@ def _stretches(trace: Trace[Any]) -> Iterator[Stretch]:
         yield collector.take()
 
 
-def _columns(run: Evidence) -> Iterator[tuple[str, Numbers]]:
-    yield from (("value", run.f_next), ("Delta", run.Delta_next), ("x", run.points.values[1:]))
-    descent = next(theorem_3(run))
-    yield from (("least_fall", descent.left), ("fall", descent.right))
-    if run.model.has_gradient:
-        criticality = next(theorem_2(run))
-        yield from (("chi", criticality.left), ("chi_bound", criticality.right))
-        if not run.model.exact:
-            yield "chi_rounding", run.allowance.chi + run.allowance.chi_excuse
+def _columns(evidence: Evidence) -> Iterator[tuple[str, Numbers]]:
+    yield from (
+        ("value", evidence.f_next),
+        ("Delta", evidence.Delta_next),
+        ("x", evidence.points.values[1:]),
+    )
+    allowance = Allowance(evidence)
+    descent = next(theorem_3(evidence, allowance))
+    yield from (("least_fall", np.asarray(descent.left)), ("fall", np.asarray(descent.right)))
+    if evidence.model.has_gradient:
+        criticality = next(theorem_2(evidence, allowance))
+        yield from (
+            ("chi", np.asarray(criticality.left)),
+            ("chi_bound", np.asarray(criticality.right)),
+        )
+        if not evidence.model.exact:
+            yield "chi_rounding", allowance.chi + allowance.chi_excuse
 
 
 def history_of_rows(k: Any, value: Any, Delta: Any, x: Any = None, eta: Any = None) -> History:

@@ -25,7 +25,7 @@ from boxls.plots.drawing import (
     outline,
 )
 from boxls.plots.history import History, floats
-from boxls.spec.arithmetic import Numbers
+from boxls.spec.arithmetic import Integers, Numbers
 from boxls.spec.definitions import potential
 
 MOST_ROWS = 16  # of the chart of bounds; with more coordinates it shows counts
@@ -103,7 +103,7 @@ def draw_potential(history: History, axes: Axes) -> None:
         curve(axes, k, decades(excess), "$f(x_k)$ − least $f$", color=INK)
         axes.set_title("The fall of the objective")
     else:
-        excess = potential(excess, history.Delta, history.eta)
+        excess = np.asarray(potential(excess, history.Delta, history.eta))
         curve(axes, k, decades(excess), r"$\Phi_k$ − least $f$", color=INK)
         axes.set_title("The potential Φ and its fall")
     if history.fall is not None:
@@ -146,7 +146,7 @@ def draw_steps(history: History, axes: Axes) -> None:
 
 def draw_bounds(history: History, axes: Axes) -> None:
     """When each coordinate was on a bound, and from which iterate it stayed there."""
-    side: Numbers = history.side
+    side = np.asarray(history.side)
     k, touching = history.k, np.flatnonzero(side.any(axis=0))
     axes.set_title("When each bound was identified")
     if len(touching) > MOST_ROWS:
@@ -163,8 +163,8 @@ def draw_bounds(history: History, axes: Axes) -> None:
     legend_below(axes)
 
 
-def _draw_timelines(history: History, every: Numbers, touching: Numbers, axes: Axes) -> None:
-    side: Numbers = history.side
+def _draw_timelines(history: History, every: Integers, touching: Integers, axes: Axes) -> None:
+    side = np.asarray(history.side)
     shown = every if len(every) <= MOST_ROWS else touching
     k, settled, rows = history.k, history.settled_at, np.arange(len(shown))
     axes.hlines(rows, k[0] - 0.5, k[-1] + 0.5, color=PALE, linewidth=1)
@@ -188,7 +188,7 @@ def _draw_timelines(history: History, every: Numbers, touching: Numbers, axes: A
 
 
 def draw_coordinates(history: History, axes: Axes) -> None:
-    x: Numbers = history.x
+    x = np.asarray(history.x)
     looks = [(colour, dashes) for dashes in ("-", "--") for colour in (BLUE, RED, INK)]
     for i, (column, (colour, dashes)) in enumerate(zip(x.T, looks, strict=False)):
         curve(axes, history.k, linear(column), f"x[{i}]", color=colour, linestyle=dashes)

@@ -23,6 +23,7 @@ class Family(ABC):
 
     def __init__(self, n: int, generator: Random) -> None:
         self.n, self.root_n = n, math.sqrt(n)
+        self.weights: Numbers
         self.weights, self.shifts = (
             np.array([(1 + generator.random()) / 2 for _ in range(n + 1)]) for _ in range(2)
         )  # both in [1/2, 1]
@@ -48,7 +49,7 @@ class Bowl(Family):
     def __init__(self, n: int, generator: Random) -> None:
         super().__init__(n, generator)
         self.upper = 1 / self.root_n
-        self.centre = (2 * self.shifts[:n] - 0.5) / self.root_n
+        self.centre: Numbers = (2 * self.shifts[:n] - 0.5) / self.root_n
 
     def __call__(self, x: Numbers) -> float:
         offset, rise = x - self.centre, x[1:] - x[:-1]
@@ -75,7 +76,8 @@ class Chain(Family):
 
     def _stretch(self, x: Numbers) -> Numbers:
         chain = np.concatenate([[1.0], x, [0.0]])
-        return chain[1:] - chain[:-1]
+        stretch: Numbers = chain[1:] - chain[:-1]
+        return stretch
 
 
 class Tail(Family):

@@ -19,7 +19,7 @@ from boxls.plots.history import History, floats, history_of_trace
 from boxls.plots.run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
 from boxls.report.exhibit import DataTable, Exhibit, Section
 from boxls.solving.minimize import minimize
-from boxls.spec.arithmetic import Numbers
+from boxls.spec.arithmetic import Numbers, Values
 from boxls.spec.definitions import potential
 
 PLANTED_SIZE = 12
@@ -52,12 +52,12 @@ def planted_run(seed: int) -> tuple[History, list[int]]:
     neighbours = np.eye(PLANTED_SIZE, k=1, dtype=int)
     A = 3 * np.eye(PLANTED_SIZE, dtype=int) - neighbours - neighbours.T
     fun = Quadratic(A.tolist(), slope - A @ solution)
-    return _run(fun, hundredths(), [(0, 1)] * PLANTED_SIZE, Fraction(1, 4)), sides.tolist()
+    return _run(fun, hundredths().tolist(), [(0, 1)] * PLANTED_SIZE, Fraction(1, 4)), sides.tolist()
 
 
 def plane_section() -> Section:
     run = plane_run()
-    x: Numbers = run.x
+    x = np.asarray(run.x)
     last, settled = run.k[-1], run.settled_at[0]
     Phi = potential(run.value, run.Delta, run.eta)
     exhibits = [
@@ -93,7 +93,7 @@ def plane_section() -> Section:
 
 def planted_section(seed: int) -> Section:
     run, sides = planted_run(seed)
-    side: Numbers = run.side
+    side = np.asarray(run.side)
     active = np.flatnonzero(sides)
     right = int((side[-1] == sides)[active].sum())
     outcome = (
@@ -127,22 +127,22 @@ def _criticality(name: str, run: History) -> Exhibit:
     )
 
 
-def _by_iterate(name: str, run: History, **columns: Numbers) -> DataTable:
+def _by_iterate(name: str, run: History, **columns: Values | None) -> DataTable:
     """Rounded to floats. A column that describes iterations is empty in the last row."""
     values = (floats(column).tolist() for column in columns.values())
     return DataTable(name, ("k", *columns), list(zip_longest(run.k.tolist(), *values)))
 
 
 def _sides(name: str, run: History) -> DataTable:
-    side: Numbers = run.side
+    side = np.asarray(run.side)
     header = ("k", *(f"side_{i}" for i in range(side.shape[1])))
     return DataTable(name, header, np.column_stack([run.k, side]).tolist())
 
 
 def _faults(name: str, run: History) -> list[str]:
     sides: dict[str, tuple[Numbers, Numbers]] = {
-        "theorem-2": (run.chi, run.chi_bound),
-        "theorem-3": (run.least_fall, run.fall),
+        "theorem-2": (np.asarray(run.chi), np.asarray(run.chi_bound)),
+        "theorem-3": (np.asarray(run.least_fall), np.asarray(run.fall)),
     }
     return [f"{claim} is violated in {name}" for claim, (a, b) in sides.items() if (a > b).any()]
 

@@ -85,7 +85,7 @@ def certified_criticality(
     L_max = _size(lipschitz, "lipschitz") * max(scales) ** 2
     M_g = _size(gradient_bound, "gradient_bound") * max(scales)
     step, root_n = Fraction(Delta), _root(n)
-    bound = constants.failure_criticality(p, L_max, M_g, root_n) * step
+    bound: Fraction = constants.failure_criticality(p, L_max, M_g, root_n) * step
     if not setup.exact:
         if step == 0:
             return math.inf
@@ -101,7 +101,9 @@ def certified_criticality(
         )
         error += (M_g + L_max * (nu + ulp * reach)) * ulp * (reach + nu)  # y ± ν is rounded too
         bound = bound * (1 + 8 * ulp) + root_n * 2 * error / (p.c * nu)
-    bound *= max(1, 1 / min(scales))  # a unit step in x is no longer than this in x / scale
+    bound *= max(
+        Fraction(1), 1 / min(scales)
+    )  # a unit step in x is no longer than this in x / scale
     return bound if setup.exact else to_float(bound)
 
 

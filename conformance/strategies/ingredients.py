@@ -144,4 +144,5 @@ class MatrixPlan:
             matrix += np.outer(vector, vector)
         if self.curvature == "indefinite":
             matrix[0, 0] = -abs(diagonal[0]) or -1
-        return matrix * np.outer(stretch, stretch)
+        stretched: Numbers = matrix * np.outer(stretch, stretch)
+        return stretched

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 from hypothesis import strategies as st
 
 from boxls.conformance.strategies.ingredients import Draw, choices
@@ -39,6 +40,6 @@ def with_least_gain(frame: Problem[Fraction], matrix: Numbers) -> Problem[Fracti
     """
     sign, room = max(_rooms(frame).items(), key=lambda pair: pair[1])
     matrix[0, :] = matrix[:, 0] = 0
-    linear = -matrix @ frame.x0
+    linear = -matrix @ np.array(frame.x0, object)
     linear[0] = -sign * frame.parameters.gamma * room / 2
     return replace(frame, fun=Quadratic(matrix, linear), initial_step=(room / 2,) * len(linear))

@@ -5,34 +5,40 @@ them for any valid constants. The printed forms use the paper's, so that a viola
 """
 
 import math
-from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
-from boxls.invariants.engine.inequality import Checks, Inequality, Mask
+from boxls.invariants.engine.inequality import Checks, Inequality
+from boxls.invariants.engine.shapes import (
+    ByIteration,
+)
 from boxls.spec import constants
-from boxls.spec.arithmetic import Number, Numbers
+from boxls.spec.arithmetic import Integers, Mask, Number, Values
 from boxls.spec.definitions import potential
 
 
-def theorem_5(run: Evidence) -> Checks:
+def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
     """With ε the power of two at or just below χ(x_k): counts by octave need no history."""
-    model, critical = run.model, run.firm_chi > 0
-    octaves = np.array([_octave(chi) for chi in np.where(critical, run.firm_chi, 1).tolist()])
-    seen: Counter[int] = run.memory.setdefault("octaves", Counter())
+    model, critical = evidence.model, allowance.certain_chi > 0
+    octaves = np.array(
+        [_octave(chi) for chi in np.where(critical, allowance.certain_chi, 1).tolist()]
+    )
+    seen = evidence.totals.octaves
     levels, level_of = np.unique(octaves, return_inverse=True)
     earlier = np.array([sum(n for o, n in seen.items() if o >= level) for level in levels.tolist()])
     counts = earlier[:, None] + np.cumsum(critical & (octaves >= levels[:, None]), axis=1)
     seen.update(octaves[critical].tolist())
     epsilon = model.array([Fraction(2) ** level for level in levels.tolist()])[level_of]
-    c_2 = constants.c2(run.p, model.L, model.L_max, run.M_g, model.root_n)
+    c_2 = constants.c2(evidence.p, model.L, model.L_max, allowance.certain_M_g, model.root_n)
     yield _count_bound(
-        run,
+        evidence,
+        allowance,
         "the iterations with χ ≥ ε ≤ c₂²(Φ₀ − f_min)/(c₁ε²)",
         counts[level_of, np.arange(len(octaves))],
-        constants.iteration_bound(model.c1, run.potential_gap, epsilon / c_2),
+        _iteration_bound(evidence, evidence.value_gap, epsilon / c_2),
         critical,
     )
 
@@ -45,88 +51,107 @@ def _octave(value: Number) -> int:
     return guess - (value < Fraction(2) ** guess)
 
 
-def step_floor(run: Evidence) -> Checks:
+def step_floor(evidence: Evidence, allowance: Allowance) -> Checks:
     yield Inequality(
         "min(Δ₀, ε/(√n c₃)) ≤ Δ_{k+1}",
-        _corrected_floor(run),
-        run.Delta_next,
-        run.least_chi > 0,
-        rounding=run.allowance.rounding_so_far,
+        _corrected_floor(evidence, allowance),
+        evidence.Delta_next,
+        allowance.least_certain_chi > 0,
+        rounding=allowance.rounding_so_far,
     )
 
 
-def theorem_6_corrected(run: Evidence) -> Checks:
-    yield _iterations(run, run.value_gap, _corrected_floor(run))
+def theorem_6_corrected(evidence: Evidence, allowance: Allowance) -> Checks:
+    yield _iterations(
+        evidence, allowance, evidence.value_gap, _corrected_floor(evidence, allowance)
+    )
 
 
-def theorem_7_corrected(run: Evidence) -> Checks:
-    yield _evaluations(run, run.value_gap, _corrected_floor(run))
+def theorem_7_corrected(evidence: Evidence, allowance: Allowance) -> Checks:
+    yield _evaluations(
+        evidence, allowance, evidence.value_gap, _corrected_floor(evidence, allowance)
+    )
 
 
-def theorem_6_printed(run: Evidence) -> Checks:
-    yield _iterations(run, *_printed_gap_and_floor(run))
+def theorem_6_printed(evidence: Evidence, allowance: Allowance) -> Checks:
+    yield _iterations(evidence, allowance, *_printed_gap_and_floor(evidence, allowance))
 
 
-def theorem_7_printed(run: Evidence) -> Checks:
-    yield _evaluations(run, *_printed_gap_and_floor(run))
+def theorem_7_printed(evidence: Evidence, allowance: Allowance) -> Checks:
+    yield _evaluations(evidence, allowance, *_printed_gap_and_floor(evidence, allowance))
 
 
-def _epsilon(run: Evidence) -> Numbers:
+def _epsilon(evidence: Evidence, allowance: Allowance) -> ByIteration:
     """Where no positive ε is left, nothing is checked and any stands in."""
-    return np.where(run.least_chi > 0, run.least_chi, run.p.c)
+    return np.where(allowance.least_certain_chi > 0, allowance.least_certain_chi, evidence.p.c)
 
 
-def _corrected_floor(run: Evidence) -> Numbers:
-    c_3 = constants.c3(run.p, run.model.L_max, run.M_g)
-    return constants.step_floor(run.Delta_0, _epsilon(run), c_3, run.model.root_n)
-
-
-def _printed_gap_and_floor(run: Evidence) -> tuple[Numbers, Numbers]:
-    L_max, (M_g, f_min) = run.model.L_max, run.model.extent
-    c_3 = constants.c3(run.p, L_max, M_g)
-    return run.model.f0 - f_min, constants.printed_step_floor(_epsilon(run), c_3, run.model.root_n)
-
-
-def _iteration_bound(run: Evidence, value_gap: Numbers, floor: Numbers) -> Numbers:
-    potential_gap = potential(value_gap, run.Delta_0, run.model.eta)
-    return constants.iteration_bound(run.model.c1, potential_gap, floor)
-
-
-def _iterations(run: Evidence, value_gap: Numbers, floor: Numbers) -> Inequality:
-    return _count_bound(
-        run,
-        "the iterations while χ ≥ ε ≤ their bound",
-        run.iterations_done,
-        _iteration_bound(run, value_gap, floor),
-        run.least_chi > 0,
+def _corrected_floor(evidence: Evidence, allowance: Allowance) -> Values:
+    c_3 = constants.c3(evidence.p, evidence.model.L_max, allowance.certain_M_g)
+    return constants.step_floor(
+        evidence.Delta_0, _epsilon(evidence, allowance), c_3, evidence.model.root_n
     )
 
 
-def _evaluations(run: Evidence, value_gap: Numbers, floor: Numbers) -> Inequality:
-    iterations = _iteration_bound(run, value_gap, floor)
-    gaining = constants.gaining_evaluation_bound(run.p, value_gap, floor)
-    bound = constants.evaluation_bound(run.model.n, iterations, gaining)
+def _printed_gap_and_floor(evidence: Evidence, allowance: Allowance) -> tuple[Values, Values]:
+    L_max, (M_g, f_min) = evidence.model.L_max, evidence.model.extent
+    c_3 = constants.c3(evidence.p, L_max, M_g)
+    return evidence.model.f0 - f_min, constants.printed_step_floor(
+        _epsilon(evidence, allowance), c_3, evidence.model.root_n
+    )
 
-    def spread() -> Numbers:
+
+def _iteration_bound(evidence: Evidence, value_gap: Values, floor: Values) -> Values:
+    potential_gap = potential(value_gap, evidence.Delta_0, evidence.model.eta)
+    return constants.iteration_bound(evidence.model.c1, potential_gap, floor)
+
+
+def _iterations(
+    evidence: Evidence, allowance: Allowance, value_gap: Values, floor: Values
+) -> Inequality:
+    return _count_bound(
+        evidence,
+        allowance,
+        "the iterations while χ ≥ ε ≤ their bound",
+        evidence.iterations_done,
+        _iteration_bound(evidence, value_gap, floor),
+        allowance.least_certain_chi > 0,
+    )
+
+
+def _evaluations(
+    evidence: Evidence, allowance: Allowance, value_gap: Values, floor: Values
+) -> Inequality:
+    iterations = _iteration_bound(evidence, value_gap, floor)
+    gaining = constants.gaining_evaluation_bound(evidence.p, value_gap, floor)
+    bound = constants.evaluation_bound(evidence.model.n, iterations, gaining)
+
+    def spread() -> Values:
         """Rounding before ⌊·⌋ can move the bound by whole steps."""
-        wider, narrower = (1 + side * run.allowance.rounding_so_far for side in (1, -1))
+        wider, narrower = (1 + side * allowance.rounding_so_far for side in (1, -1))
         highest, lowest = (
-            constants.evaluation_bound(run.model.n, iterations * factor, gaining * factor)
+            constants.evaluation_bound(evidence.model.n, iterations * factor, gaining * factor)
             for factor in (wider, narrower)
         )
         return highest - lowest
 
     return Inequality(
         "the evaluations while χ ≥ ε ≤ their bound",
-        run.evaluations_done,
-        bound * (run.p.c / run.p.c),  # ⌊·⌋ gives ints, and their quotient would be a float
-        run.least_chi > 0,
+        evidence.evaluations_done,
+        bound
+        * (evidence.p.c / evidence.p.c),  # ⌊·⌋ gives ints, and their quotient would be a float
+        allowance.least_certain_chi > 0,
         noise=spread,
     )
 
 
 def _count_bound(
-    run: Evidence, statement: str, count: Numbers, bound: Numbers, where: Mask
+    evidence: Evidence,
+    allowance: Allowance,
+    statement: str,
+    count: Integers,
+    bound: Values,
+    where: Mask,
 ) -> Inequality:
     """A whole number is at most ⌊bound⌋ exactly when it is at most the bound."""
     return Inequality(
@@ -134,6 +159,6 @@ def _count_bound(
         count,
         bound,
         where,
-        rounding=run.allowance.rounding_so_far,
-        noise=lambda: bound * run.allowance.value_gap / run.potential_gap,
+        rounding=allowance.rounding_so_far,
+        noise=lambda: bound * allowance.value_gap / evidence.potential_gap,
     )

@@ -12,6 +12,7 @@ from boxls.invariants.claims import (
 )
 from boxls.invariants.claims.rules import RuleChecker
 from boxls.invariants.claims.stopping import StopChecker
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks
 
@@ -33,7 +34,7 @@ RULES: dict[str, Callable[..., object]] = {
 }
 
 # These read a stretch of iterations, from a trace or a log.
-INEQUALITIES: dict[str, Callable[[Evidence], Checks]] = {
+INEQUALITIES: dict[str, Callable[[Evidence, Allowance], Checks]] = {
     "feasibility": steps.feasibility,
     "rule-A4": steps.rule_A4,
     "rule-A5": steps.rule_A5,

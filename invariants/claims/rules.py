@@ -2,44 +2,48 @@
 
 The checker restates each rule and follows the run's own state, so one fault is reported once
 instead of derailing all that follows. The step updates, A4 and A5, are in steps.py, and
-the status at the end is in stopping.py.
+the status at the end is in stopping.py. As with `Numbers`, what is typed as a float is a
+rational in an exact run.
 """
 
 import math
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from boxls.invariants.claims.stopping import StopChecker
 from boxls.spec.arithmetic import EPSILON, is_finite
 from boxls.spec.records import End, Evaluation, Iteration, Search, Start, Status
 from boxls.spec.setup import Setup
 
-# (claim, iteration, coordinate, statement, found, expected)
-Complain = Callable[[str, int, int | None, str, Any, Any], None]
+# (claim, iteration, coordinate, statement, left, relation, right)
+Complain: TypeAlias = Callable[[str, int, int | None, str, float, str, float], None]
 
 
 class RuleChecker:
     """Counts what holds and what rounding leaves open, and complains of the rest."""
 
-    def __init__(self, setup: Setup[Any], complain: Complain) -> None:
+    def __init__(self, setup: Setup[float], complain: Complain) -> None:
         self.held: Counter[str] = Counter()
         self.undecided: Counter[str] = Counter()
-        self._setup, self._p, self._complain = setup, setup.parameters, complain
+        self._setup = setup
+        self._p = setup.parameters
+        self._complain = complain
         self._ulps = 0 if setup.exact else 4 * EPSILON
-        self._x, self._value = list(setup.x0), math.nan
+        self._x = list(setup.x0)
+        self._value = math.nan
         self._k = self._searched = 0
         self._moved = False
         self._stop = StopChecker(setup, self._agree)
-        self._trials: list[Evaluation[Any]] = []
+        self._trials: list[Evaluation[float]] = []
         self._set_steps(setup.first_tentative)
 
-    def start(self, record: Start[Any]) -> None:
+    def start(self, record: Start[float]) -> None:
         """A1."""
         self._value = record.value
         self._equal("rule-A1", None, "f(x0) < +∞ (1 if so) = 1", int(record.value < math.inf), 1)
 
-    def trial(self, record: Evaluation[Any]) -> None:
+    def trial(self, record: Evaluation[float]) -> None:
         """Feasibility, at once and with no allowance."""
         lower, upper = self._setup.box.lower[record.i], self._setup.box.upper[record.i]
         self._trials.append(record)
@@ -50,14 +54,14 @@ class RuleChecker:
             statement = "the trial = the nearest point of [l_i, u_i]"
             self._equal("feasibility", record.i, statement, record.position, nearest)
 
-    def search(self, record: Search[Any]) -> None:
+    def search(self, record: Search[float]) -> None:
         """A2, A3 and L5, and through `_follow` the rest of Algorithm 2."""
         i = record.i
         self._equal("rule-A2", i, "the coordinate searched = the next in order", i, self._searched)
         self._close("rule-A3", i, "ν = max(α̃_i, cΔ)", record.nu, max(self._steps[i], self._floor))
         last = self._follow(i, record.nu, record)
         if last is None:
-            expected = 0, self._x[i], self._value
+            expected: tuple[float, float, float] = 0, self._x[i], self._value
         else:
             expected = last.sign * last.step, last.position, last.value
         found = record.sign * record.alpha, record.position, record.value
@@ -71,7 +75,7 @@ class RuleChecker:
         self._x[i], self._value = record.position, record.value
         self._searched, self._moved = i + 1, self._moved or record.alpha > 0
 
-    def iteration(self, record: Iteration[Any]) -> None:
+    def iteration(self, record: Iteration[float]) -> None:
         """A2, and the flag of A4."""
         self._equal("rule-A2", None, "the searches made = n", self._searched, len(self._x))
         self._equal("rule-A2", None, "the trials outside a search = 0", len(self._trials), 0)
@@ -84,7 +88,7 @@ class RuleChecker:
         self._set_steps(record.tentative)
         self._k, self._searched, self._moved, self._trials = self._k + 1, 0, False, []
 
-    def end(self, record: End[Any]) -> None:
+    def end(self, record: End[float]) -> None:
         """S2. A budget may have cut the last search short."""
         if self._searched or self._trials:
             self._stop.went_on(self._value)
@@ -106,7 +110,7 @@ class RuleChecker:
             self._equal("rule-S2", i, "the final x_i = the last accepted", *pair)
         self._equal("rule-S2", None, "the final f = the last accepted", record.value, self._value)
 
-    def _follow(self, i: int, nu: Any, result: Search[Any] | None) -> Evaluation[Any] | None:
+    def _follow(self, i: int, nu: float, result: Search[float] | None) -> Evaluation[float] | None:
         """L1 to L4: walk the trials of one search, and return the last that it accepted."""
         trials, self._trials = self._trials, []
         trials.reverse()
@@ -137,12 +141,12 @@ class RuleChecker:
                 break
         if trials:
             statement = "the signed step of the next trial = 0, as none is due"
-            self._complain(rule, self._k, i, statement, trials[-1].sign * trials[-1].step, 0)
+            self._complain(rule, self._k, i, statement, trials[-1].sign * trials[-1].step, "=", 0)
             return _claimed(result, [*trials, last])
         return last
 
     def _is_due(
-        self, rule: str, trial: Evaluation[Any] | None, i: int, sign: int, step: Any
+        self, rule: str, trial: Evaluation[float] | None, i: int, sign: int, step: float
     ) -> bool:
         """L1 or L3: the trial is the one that the rule calls for next."""
         if trial is not None and trial.i != i:
@@ -152,7 +156,9 @@ class RuleChecker:
         statement = "the signed step of the next trial (0 if none) = the one due"
         return self._close(rule, i, statement, found, sign * step)
 
-    def _check_position(self, trial: Evaluation[Any], y: Any, bound: Any, room: Any) -> None:
+    def _check_position(
+        self, trial: Evaluation[float], y: float, bound: float, room: float
+    ) -> None:
         """F2."""
         if trial.step == room:
             self._equal(
@@ -164,7 +170,7 @@ class RuleChecker:
         self._close("rule-F2", trial.i, "the trial = y ± step", trial.position, inside, size=y)
 
     def _is_taken(
-        self, trial: Evaluation[Any], last: Evaluation[Any] | None, result: Search[Any] | None
+        self, trial: Evaluation[float], last: Evaluation[float] | None, result: Search[float] | None
     ) -> bool:
         """L2 or L4: whether the solver accepted the trial, checked against the decrease test."""
         rule, old, step = "rule-L2", self._value, trial.step
@@ -183,26 +189,28 @@ class RuleChecker:
         elif trial.value < old and 0 < abs(old - trial.value - needed) <= self._ulps * abs(old):
             self.undecided[rule] += 1
         else:
-            statement = (
-                "an accepted trial's gain ≥ γs²" if taken else "a refused trial's gain < γs²"
-            )
-            self._complain(rule, self._k, trial.i, statement, old - trial.value, needed)
+            which, relation = ("an accepted", "≥") if taken else ("a refused", "<")
+            statement = f"{which} trial's gain {relation} γs²"
+            self._complain(rule, self._k, trial.i, statement, old - trial.value, relation, needed)
         return taken
 
     def _agree(self, rule: str, statement: str, found: bool, due: bool) -> None:
         self._equal(rule, None, f"{statement} (1 if so) = what is due", int(found), int(due))
 
-    def _set_steps(self, tentative: Any) -> None:
-        self._steps, self._floor = tentative, self._p.c * max(tentative)
+    def _set_steps(self, tentative: Sequence[float]) -> None:
+        self._steps = tentative
+        self._floor = self._p.c * max(tentative)
 
-    def _equal(self, rule: str, i: int | None, statement: str, found: Any, expected: Any) -> None:
+    def _equal(
+        self, rule: str, i: int | None, statement: str, found: float, expected: float
+    ) -> None:
         if found == expected:
             self.held[rule] += 1
         else:
-            self._complain(rule, self._k, i, statement, found, expected)
+            self._complain(rule, self._k, i, statement, found, "=", expected)
 
     def _close(
-        self, rule: str, i: int, statement: str, found: Any, expected: Any, size: Any = 0
+        self, rule: str, i: int, statement: str, found: float, expected: float, size: float = 0
     ) -> bool:
         """As `_equal`, but a difference that another formula's rounding explains is undecided."""
         if found == expected:
@@ -212,14 +220,14 @@ class RuleChecker:
         ):
             self.undecided[rule] += 1
         else:
-            self._complain(rule, self._k, i, statement, found, expected)
+            self._complain(rule, self._k, i, statement, found, "=", expected)
             return False
         return True
 
 
 def _claimed(
-    result: Search[Any] | None, trials: list[Evaluation[Any] | None]
-) -> Evaluation[Any] | None:
+    result: Search[float] | None, trials: list[Evaluation[float] | None]
+) -> Evaluation[float] | None:
     """After a fault in the order of trials: the one that the solver says it ended at."""
     step = None if result is None else result.sign * result.alpha
     return next((t for t in trials if t is not None and t.sign * t.step == step), None)

@@ -2,27 +2,33 @@
 
 import numpy as np
 
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality
+from boxls.invariants.engine.shapes import (
+    ByIteration,
+    BySearch,
+    ByTrial,
+)
 from boxls.spec import constants
-from boxls.spec.arithmetic import Numbers
+from boxls.spec.arithmetic import Mask, Values
 
 
-def assumptions(run: Evidence) -> Checks:
+def assumptions(evidence: Evidence, allowance: Allowance) -> Checks:
     """The stated gradient and constants agree with the run. If not, they are the first suspect."""
-    model, allowance = run.model, run.allowance
+    model = evidence.model
     if model.stated_f_min is not None:
         yield Inequality(
             "f_min ≤ f(x_{k+1})",
             model.stated_f_min,
-            run.f_next,
+            evidence.f_next,
             noise=lambda: allowance.value_change,
             excuse=lambda: allowance.lowest_value,
             scaled=False,
         )
         if not model.has_gradient:
             return
-    change, move = (np.diff(rows, axis=0) for rows in (run.gradients, run.points.values))
+    change, move = (np.diff(rows, axis=0) for rows in (evidence.gradients, evidence.points.values))
     squared_change, squared_move = (change**2).sum(axis=1), (move**2).sum(axis=1)
     yield Inequality(
         "‖∇f(x_{k+1}) − ∇f(x_k)‖² ≤ L²‖x_{k+1} − x_k‖²",
@@ -33,7 +39,7 @@ def assumptions(run: Evidence) -> Checks:
         noise=lambda: _squared_noise(squared_change, 3 * allowance.gradient_norm),
     )
     if model.stated_M_g is not None:
-        squared_norm = (run.gradients[:-1] ** 2).sum(axis=1)
+        squared_norm = (evidence.gradients[:-1] ** 2).sum(axis=1)
         yield Inequality(
             "‖∇f(x_k)‖² ≤ M_g²",
             squared_norm,
@@ -41,8 +47,8 @@ def assumptions(run: Evidence) -> Checks:
             rounding=allowance.rounding,
             noise=lambda: _squared_noise(squared_norm, allowance.gradient_norm),
         )
-    if run.stretch.trials is not None:
-        steps = run.displacements
+    if evidence.stretch.trials is not None:
+        steps = evidence.displacements
         (k, i), linear = steps.at, steps.signed * steps.slope
         yield Inequality(
             "|f(y + se_i) − f(y) − s∇_i f(y)| ≤ L_i s²/2",
@@ -50,30 +56,33 @@ def assumptions(run: Evidence) -> Checks:
             (model.L_i / 2)[i] * steps.length**2,
             rounding=allowance.rounding[k],
             noise=lambda: (
-                _value_noise(run)
+                _value_noise(evidence, allowance)
                 + steps.length * allowance.gradient[k, i]
                 + allowance.rounding[k] * np.abs(linear)
             ),
             places=steps.at,
         )
     else:
-        yield _values_fit_gradient(run, move)
+        yield _values_fit_gradient(evidence, allowance, move)
 
 
-def _values_fit_gradient(run: Evidence, move: Numbers) -> Inequality:
+def _values_fit_gradient(evidence: Evidence, allowance: Allowance, move: BySearch) -> Inequality:
     """A log has no trials, so only its rows can show that it is of another objective."""
-    allowance, L, gradient = run.allowance, run.model.L, run.gradients[:-1]
+    L, gradient = evidence.model.L, evidence.gradients[:-1]
     linear, squared_move = gradient * move, (move**2).sum(axis=1)
 
-    def noise() -> Numbers:
+    def noise() -> ByIteration:
         blur, length = allowance.printed_position, np.abs(move)
         slopes = (length + blur) * (allowance.gradient + L * blur) + np.abs(gradient) * blur
         sums = allowance.rounding * np.abs(linear).sum(axis=1)
-        return allowance.value_change + 2 * allowance.value[:, 0] + slopes.sum(axis=1) + sums
+        total: ByIteration = (
+            allowance.value_change + 2 * allowance.value[:, 0] + slopes.sum(axis=1) + sums
+        )
+        return total
 
     return Inequality(
         "|f(x_k + s) − f(x_k) − ∇f(x_k)ᵀs| ≤ L‖s‖²/2 for s = x_{k+1} − x_k",
-        np.abs(run.f_next - run.f - linear.sum(axis=1)),
+        np.abs(evidence.f_next - evidence.f - linear.sum(axis=1)),
         L * squared_move / 2,
         squared_move > 0,
         rounding=allowance.rounding,
@@ -81,58 +90,73 @@ def _values_fit_gradient(run: Evidence, move: Numbers) -> Inequality:
     )
 
 
-def _value_noise(run: Evidence) -> Numbers:
+def _value_noise(evidence: Evidence, allowance: Allowance) -> ByTrial:
     """The error of each trial's change of f."""
-    return 2 * run.allowance.value[run.displacements.at[0], 0]
+    error: ByTrial = 2 * allowance.value[evidence.displacements.at[0], 0]
+    return error
 
 
-def _squared_noise(square: Numbers, noise: Numbers) -> Numbers:
+def _squared_noise(square: ByIteration, noise: ByIteration) -> ByIteration:
     """The doubt in a square whose root is in doubt by `noise`."""
-    return noise * (2 * np.sqrt(square) + noise)
+    doubt: ByIteration = noise * (2 * np.sqrt(square) + noise)
+    return doubt
 
 
-def proposition_5(run: Evidence) -> Checks:
+def _is_short(evidence: Evidence, allowance: Allowance, slope_per_step: Values) -> Mask:
+    """By trial: whether constant·s ≤ |∇_i f|, for a step s > 0 and a slope that is not 0."""
+    steps = evidence.displacements
+    slope = allowance.certain_slope[steps.at]
+    short = np.asarray(slope_per_step)[steps.at[1]] * steps.length <= slope
+    applies: Mask = short & (steps.length > 0) & (slope > 0)
+    return applies
+
+
+def proposition_5(evidence: Evidence, allowance: Allowance) -> Checks:
     """At every trial downhill that is short enough."""
-    steps = run.displacements
+    steps = evidence.displacements
     yield Inequality(
         "γs² ≤ f(y) − f(y + sd) downhill",
-        run.p.gamma * steps.length**2,
+        evidence.p.gamma * steps.length**2,
         -steps.change,
-        steps.downhill & steps.within(constants.descent_slope(run.p, run.model.L_i)),
-        rounding=run.allowance.rounding[steps.at[0]],
-        noise=lambda: _value_noise(run),
+        steps.downhill
+        & _is_short(evidence, allowance, constants.descent_slope(evidence.p, evidence.model.L_i)),
+        rounding=allowance.rounding[steps.at[0]],
+        noise=lambda: _value_noise(evidence, allowance),
         places=steps.at,
     )
 
 
-def proposition_6(run: Evidence) -> Checks:
+def proposition_6(evidence: Evidence, allowance: Allowance) -> Checks:
     """At every trial uphill that is short enough."""
-    steps = run.displacements
+    steps = evidence.displacements
     yield Inequality(
         "0 ≤ f(y + sd) − f(y) uphill",
         0,
         steps.change,
-        ~steps.downhill & steps.within(constants.ascent_slope(run.model.L_i)),
-        noise=lambda: _value_noise(run),
+        ~steps.downhill
+        & _is_short(evidence, allowance, constants.ascent_slope(evidence.model.L_i)),
+        noise=lambda: _value_noise(evidence, allowance),
         places=steps.at,
         scaled=False,
     )
 
 
-def uphill_margin(run: Evidence) -> Numbers:
+def uphill_margin(evidence: Evidence, allowance: Allowance) -> BySearch:
     """|∇_i f(y)| − L_iν/2: where it is not negative, the trial uphill cannot lower f."""
-    return run.firm_sweep_slope - constants.ascent_slope(run.model.L_i) * run.searches.nu
+    return (
+        allowance.certain_slope - constants.ascent_slope(evidence.model.L_i) * evidence.searches.nu
+    )
 
 
-def proposition_7(run: Evidence) -> Checks:
-    margin, searches = uphill_margin(run), run.searches
-    went_uphill = (searches.sign > 0) == (run.sweep_slope > 0)
+def proposition_7(evidence: Evidence, allowance: Allowance) -> Checks:
+    margin, searches = uphill_margin(evidence, allowance), evidence.searches
+    went_uphill = (searches.sign > 0) == (evidence.sweep_slope > 0)
     yield Inequality(
         "the step uphill = 0",
         np.where(went_uphill, searches.alpha, 0),
         0,
-        (margin >= 0) & (run.firm_sweep_slope > 0),
-        excuse=lambda: run.allowance.if_misled(margin, searches.nu),
+        (margin >= 0) & (allowance.certain_slope > 0),
+        excuse=lambda: allowance.if_misled(margin, searches.nu),
         relation="=",
         scaled=False,
     )

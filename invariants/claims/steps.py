@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
-from boxls.invariants.engine.inequality import Checks, Inequality
+from boxls.invariants.engine.inequality import Checks, Inequality, Relation
+from boxls.invariants.engine.shapes import (
+    BySearch,
+)
 from boxls.spec.arithmetic import EPSILON, Numbers
 
 
@@ -12,9 +16,9 @@ def _other_rounding(size: Numbers) -> Numbers:
     return 4 * EPSILON * np.abs(size)
 
 
-def feasibility(run: Evidence) -> Checks:
+def feasibility(evidence: Evidence, allowance: Allowance) -> Checks:
     """Each iterate is in the box. (`RuleChecker` sees to the trials.)"""
-    x, lower, upper = run.points, run.model.lower, run.model.upper
+    x, lower, upper = evidence.points, evidence.model.lower, evidence.model.upper
     nearest = np.minimum(np.maximum(x.values, lower), upper)
     rows = np.arange(len(nearest))[:, None]
     iteration, coordinate = np.broadcast_arrays(np.maximum(rows - 1, 0), np.arange(len(lower)))
@@ -22,7 +26,7 @@ def feasibility(run: Evidence) -> Checks:
         "x_i = the nearest point of [l_i, u_i]",
         x.values,
         nearest,
-        where=(rows > 0) | (run.stretch.first == 0),
+        where=(rows > 0) | (evidence.stretch.first == 0),
         noise=lambda: np.where(
             (x.values - x.doubt < lower) | (x.values + x.doubt > upper), x.doubt, 0
         ),
@@ -32,18 +36,19 @@ def feasibility(run: Evidence) -> Checks:
     )
 
 
-def _first_steps(run: Evidence) -> tuple[Numbers, Numbers]:
+def _first_steps(evidence: Evidence) -> tuple[BySearch, BySearch]:
     """ν as rule A3 has it, and the doubt that printing leaves in it and in α̃_{k+1}."""
-    steps, Delta = run.tentative, run.stretch.Delta
-    nu = np.maximum(steps.values[:-1], run.p.c * run.Delta[:, None])
+    steps, Delta = evidence.tentative, evidence.stretch.Delta
+    nu = np.maximum(steps.values[:-1], evidence.p.c * evidence.Delta[:, None])
     return nu, np.maximum(steps.doubt[:-1], Delta.doubt[:-1, None]) + steps.doubt[1:]
 
 
-def rule_A4(run: Evidence) -> Checks:
+def rule_A4(evidence: Evidence, allowance: Allowance) -> Checks:
     """A log has no α, so all that it can show is that no step fell below ν."""
-    nu, doubt = _first_steps(run)
-    after, where = run.tentative.values[1:], run.successful[:, None] & run.model.free
-    if (searches := run.stretch.searches) is None:
+    nu, doubt = _first_steps(evidence)
+    after, where = evidence.tentative.values[1:], evidence.successful[:, None] & evidence.model.free
+    relation: Relation
+    if (searches := evidence.stretch.searches) is None:
         statement, left, relation = "ν ≤ α̃_{k+1} after a success", nu, "≤"
     else:
         statement, relation = "α if it is positive, else ν, = α̃_{k+1}", "="
@@ -60,15 +65,15 @@ def rule_A4(run: Evidence) -> Checks:
     )
 
 
-def rule_A5(run: Evidence) -> Checks:
-    nu, doubt = _first_steps(run)
-    if run.stretch.searches is not None:
-        nu = run.stretch.searches.nu  # a wrong ν is rule A3's fault
+def rule_A5(evidence: Evidence, allowance: Allowance) -> Checks:
+    nu, doubt = _first_steps(evidence)
+    if evidence.stretch.searches is not None:
+        nu = evidence.stretch.searches.nu  # a wrong ν is rule A3's fault
     yield Inequality(
         "α̃_{k+1} = θν after a failure",
-        run.tentative.values[1:],
-        run.p.theta * nu,
-        ~run.successful[:, None] & run.model.free,
+        evidence.tentative.values[1:],
+        evidence.p.theta * nu,
+        ~evidence.successful[:, None] & evidence.model.free,
         noise=lambda: doubt,
         excuse=lambda: _other_rounding(nu),
         relation="=",
@@ -76,23 +81,23 @@ def rule_A5(run: Evidence) -> Checks:
     )
 
 
-def lemma_1(run: Evidence) -> Checks:
+def lemma_1(evidence: Evidence, allowance: Allowance) -> Checks:
     """Δ does not fall on success, and is multiplied by θ on failure."""
-    doubt = run.stretch.Delta.doubt
+    doubt = evidence.stretch.Delta.doubt
     yield Inequality(
         "Δ_k ≤ Δ_{k+1} after a success",
-        run.Delta,
-        run.Delta_next,
-        run.successful,
+        evidence.Delta,
+        evidence.Delta_next,
+        evidence.successful,
         noise=lambda: doubt[:-1] + doubt[1:],
     )
     yield Inequality(
         "Δ_{k+1} = θΔ_k after a failure",
-        run.Delta_next,
-        run.p.theta * run.Delta,
-        ~run.successful,
-        noise=lambda: run.p.theta * doubt[:-1] + doubt[1:],
-        excuse=lambda: _other_rounding(run.Delta_next),
+        evidence.Delta_next,
+        evidence.p.theta * evidence.Delta,
+        ~evidence.successful,
+        noise=lambda: evidence.p.theta * doubt[:-1] + doubt[1:],
+        excuse=lambda: _other_rounding(evidence.Delta_next),
         relation="=",
         scaled=False,
     )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from boxls.spec.arithmetic import LARGEST
 from boxls.spec.records import End, Evaluation, Status
@@ -15,15 +14,16 @@ _BY_THE_USER = Status.CALLBACK, Status.UNFINISHED
 class StopChecker:
     """`agree(rule, statement, found, due)` counts a check that two truths are the same."""
 
-    def __init__(self, setup: Setup[Any], agree: Callable[[str, str, bool, bool], None]) -> None:
-        self._setup, self._agree = setup, agree
+    def __init__(self, setup: Setup[float], agree: Callable[[str, str, bool, bool], None]) -> None:
+        self._setup = setup
+        self._agree = agree
         self._must_stop = not setup.box.free  # P2
         self._starts_short = max(setup.first_tentative) <= setup.xtol
         self._informative: set[tuple[int, int]] = set()  # directions, as (i, sign)
         self._moved: set[tuple[int, int]] = set()
         self._unmoved: set[tuple[int, int]] = set()
 
-    def trial(self, trial: Evaluation[Any], position: Any, value: Any) -> None:
+    def trial(self, trial: Evaluation[float], position: float, value: float) -> None:
         """Note what a trial taught, given the last accepted position and value."""
         if (direction := (trial.i, trial.sign)) in self._informative:
             return
@@ -32,16 +32,16 @@ class StopChecker:
         if trial.position != position and trial.value < math.inf and not flat:
             self._informative.add(direction)
 
-    def went_on(self, value: Any) -> None:
+    def went_on(self, value: float) -> None:
         """The run did more work, and has this value."""
         self._agree("rule-S1", "went on after a failure left Δ ≤ xtol", self._must_stop, False)
         self._agree("rule-S3", "went on after a value of −∞", value == -math.inf, False)
         self._must_stop = False
 
-    def iteration(self, tentative: Sequence[Any], *, moved: bool) -> None:
+    def iteration(self, tentative: Sequence[float], *, moved: bool) -> None:
         self._must_stop = not moved and max(tentative) <= self._setup.xtol
 
-    def end(self, record: End[Any], longest_step: Any) -> None:
+    def end(self, record: End[float], longest_step: float) -> None:
         """`longest_step` bounds the trial that would have come next."""
         status, bottomless = record.status, record.value == -math.inf
         if status in _BY_THE_USER:
@@ -54,7 +54,7 @@ class StopChecker:
         if status in _SETTLED:
             self._agree("rule-S4", "ended as stalled", status is Status.STALLED, self._stalled())
 
-    def _may_overflow(self, x: Sequence[Any], step: Any) -> bool:
+    def _may_overflow(self, x: Sequence[float], step: float) -> bool:
         scale = self._setup.scale or (1,) * len(x)
         return any((abs(x_i) + step) * size > LARGEST for x_i, size in zip(x, scale, strict=True))
 

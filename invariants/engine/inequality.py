@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from boxls.invariants.engine.verdicts import Tally
 from boxls.invariants.rationals import plain
-from boxls.spec.arithmetic import Numbers
+from boxls.spec.arithmetic import Integers, Mask, Number, Numbers, Values
 
-Mask: TypeAlias = Any
+Relation: TypeAlias = Literal["≤", "="]
+Side: TypeAlias = Values | Integers
 UNDERFLOW = 2.0**-1000  # covers what products lose below the normal range
-
-
-class Missing(Exception):
-    """The claim is not applicable. The message names what it needs."""
 
 
 @dataclass
@@ -31,14 +28,14 @@ class Inequality:
     """
 
     statement: str
-    left: Numbers
-    right: Numbers
-    where: Mask = True
-    rounding: Numbers = 0.0
-    noise: Callable[[], Numbers] | None = None
-    excuse: Callable[[], Numbers] | None = None
-    relation: str = "≤"  # or "="
-    places: tuple[Numbers, Numbers] | None = None  # (iteration, coordinate) of each entry
+    left: Side
+    right: Side
+    where: Mask | bool = True
+    rounding: Values = 0.0
+    noise: Callable[[], Values] | None = None
+    excuse: Callable[[], Values] | None = None
+    relation: Relation = "≤"
+    places: tuple[Integers, Integers] | None = None  # (iteration, coordinate) of each entry
     cases: Callable[[], Mapping[str, Mask]] | None = None  # the cases of the proof
     scaled: bool = True  # whether left / right says how near the bound came
 
@@ -52,8 +49,8 @@ class Breach:
 
     iteration: int
     coordinate: int | None
-    left: Any
-    right: Any
+    left: Number
+    right: Number
 
 
 def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
@@ -105,7 +102,7 @@ def _ratios(left: Numbers, right: Numbers, decided: Mask) -> Numbers:
     return ratios
 
 
-def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers) -> None:
+def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers | None) -> None:
     passes, failures = int(np.count_nonzero(held)), int(np.count_nonzero(broken))
     tally.held += passes
     tally.violated += failures
@@ -116,6 +113,7 @@ def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers)
 
 def _first_breach(check: Inequality, left: Numbers, right: Numbers, broken: Mask) -> Breach:
     index = np.nonzero(broken)
+    coordinates: Integers | None
     if check.places is not None:
         iterations, coordinates = (place[index] for place in check.places)
     else:

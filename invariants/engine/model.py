@@ -1,7 +1,7 @@
 """What holds for a whole run: its parameters and its objective, in the run's own variables."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,13 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from boxls.invariants.engine.inequality import Missing
+from boxls.invariants.engine.shapes import (
+    ByCoordinate,
+)
+from boxls.invariants.engine.verdicts import Missing, Need
 from boxls.invariants.objectives.known import Known
 from boxls.invariants.objectives.smooth import Smooth, UserGradient
 from boxls.invariants.rationals import plain, working_array, working_setup
 from boxls.spec import constants
-from boxls.spec.arithmetic import Number, Numbers, is_finite, show_number, to_float, to_number
-from boxls.spec.box import Box
+from boxls.spec.arithmetic import (
+    Mask,
+    Number,
+    Numbers,
+    is_finite,
+    show_number,
+    to_float,
+    to_number,
+)
 from boxls.spec.definitions import root
 from boxls.spec.errors import InputError
 from boxls.spec.parameters import Parameters
@@ -28,62 +38,70 @@ class Model:
     """Constants in the run's arithmetic. Asking for one that is not known raises Missing.
 
     `objective` counts only if it is a `Smooth`; what `known` states takes precedence over it.
+    As with `Numbers`, what is typed as a float is a rational in an exact run.
     η is `eta_share` times its limit, in the printed and in the sharp form of Theorem 3.
     """
 
     def __init__(
         self,
-        setup: Setup[Any],
+        setup: Setup[Any],  # its arithmetic is known only at run time
         objective: object = None,
         known: Known | None = None,
         eta_share: Number = ETA_SHARE,
     ) -> None:
-        self.setup, self.exact, self.p = setup, setup.exact, working_setup(setup).parameters
+        self.setup = setup
+        self.exact = setup.exact
+        self.p: Parameters[float] = working_setup(self.setup).parameters
         self._objective = objective if isinstance(objective, Smooth) else None
         self._known = _validated(known or Known(), len(setup.x0))
-        self.f0: Any = None  # set by whoever reads the start of the run
+        self.f0 = math.nan  # set by whoever reads the start of the run
         self.lower, self.upper = self.array(setup.box.lower), self.array(setup.box.upper)
-        self.free = self.lower < self.upper
+        self.free: Mask = self.lower < self.upper
         self.n = int(self.free.sum())
-        self.root_n = root(self.array([Fraction(self.n)]), above=True).item()
-        earlier = (np.cumsum(self.free) - self.free).tolist()
-        self.root_earlier = root(self.array(list(map(Fraction, earlier))), above=True)
+        self.root_n: float = root(self.array([Fraction(self.n)]), above=True).item()
+        earlier = [0, *np.cumsum(self.free).tolist()[:-1]]
+        self.root_earlier: ByCoordinate = root(self.array(list(map(Fraction, earlier))), above=True)
         self._exact_scale = tuple(map(Fraction, setup.scale or (1,) * len(setup.x0)))
         self._scale = None if setup.scale is None else self.array(setup.scale)
 
         share = to_number(eta_share, "eta_share", exact=True)
-        if not 0 < share < 1:
+        if not (isinstance(share, Fraction) and 0 < share < 1):
             raise InputError(f"eta_share must be in (0, 1), got {show_number(share)}")
         # In Fractions even for a float run: c₁ is a difference of nearly equal numbers.
         given = self.p.gamma, self.p.delta, self.p.theta, self.p.c
         gamma, delta, theta, c = (Fraction(plain(value)) for value in given)
         p = Parameters(gamma, delta, theta, c)
         eta, sharp_eta = share * constants.eta_limit(p), share * constants.sharp_eta_limit(p)
-        self.eta, self.c1, self.sharp_eta, self.sharp_c1 = self.array(
-            [eta, constants.c1(p, eta), sharp_eta, constants.sharp_c1(p, sharp_eta)]
-        )
+        self.eta, self.c1 = self.number(eta), self.number(constants.c1(p, eta))
+        self.sharp_eta = self.number(sharp_eta)
+        self.sharp_c1 = self.number(constants.sharp_c1(p, sharp_eta))
 
-    def array(self, numbers: Any) -> Numbers:
+    def array(self, numbers: Sequence[Number]) -> Numbers:
         if self.exact:
             return working_array(numbers)
         return np.array([to_float(number) for number in numbers])
 
-    def number(self, value: Number) -> Any:
-        return self.array([value])[0]
+    def number(self, value: Number) -> float:
+        number: float = self.array([value])[0]
+        return number
 
     @cached_property
     def smooth(self) -> Smooth:
         gradient, lipschitz = self._known.gradient, self._known.lipschitz
         if gradient is None:
             if self._objective is None:
-                raise Missing("needs the gradient")
+                raise Missing(Need.GRADIENT)
             return self._objective
         if lipschitz is None:
             if self._objective is None:
-                raise Missing("needs the Lipschitz constant L")
+                raise Missing(Need.LIPSCHITZ)
             lipschitz = self._objective.lipschitz
         x0 = self._unscaled(self.array(self.setup.x0))
         return UserGradient(gradient, Fraction(lipschitz), x0, to_float(self.f0))
+
+    def require_gradient(self) -> None:
+        if not self.has_gradient:
+            raise Missing(Need.GRADIENT if self._known.gradient is None else Need.LIPSCHITZ)
 
     @property
     def has_gradient(self) -> bool:
@@ -91,7 +109,7 @@ class Model:
         return stated or self._objective is not None
 
     @cached_property
-    def L(self) -> Any:
+    def L(self) -> float:
         smooth, stated = self.smooth, self._known.lipschitz
         if stated is not None:
             return self.number(stated * max(self._exact_scale) ** 2)
@@ -99,22 +117,24 @@ class Model:
         return self.number(smooth.lipschitz if derived is None else derived)
 
     @cached_property
-    def L_i(self) -> Numbers:
-        smooth, stated = self.smooth, self._known.coordinate_lipschitz
-        pairs = zip(stated or smooth.coordinate_lipschitz, self._exact_scale, strict=True)  # type: ignore[arg-type]
+    def L_i(self) -> ByCoordinate:
+        derived, stated = self.smooth.coordinate_lipschitz, self._known.coordinate_lipschitz
+        curvatures = stated if isinstance(stated, tuple) else derived
+        pairs = zip(curvatures, self._exact_scale, strict=True)
         return self.array([curvature * size**2 for curvature, size in pairs])
 
     @cached_property
-    def L_max(self) -> Any:
-        return self.L_i[self.free].max()
+    def L_max(self) -> float:
+        largest: float = self.L_i[self.free].max()
+        return largest
 
     @property
-    def stated_M_g(self) -> Any:
+    def stated_M_g(self) -> float | None:
         bound = self._known.gradient_bound
         return None if bound is None else self.number(bound * max(self._exact_scale))
 
     @property
-    def stated_f_min(self) -> Any:
+    def stated_f_min(self) -> float | None:
         return None if self._known.f_min is None else self.number(self._known.f_min)
 
     @property
@@ -122,7 +142,7 @@ class Model:
         return None if self._known.value_error is None else to_float(self._known.value_error)
 
     @cached_property
-    def extent(self) -> tuple[Any, Any]:
+    def extent(self) -> tuple[float, float]:
         """M_g and f_min in the paper's sense: valid whatever the run goes on to do."""
         M_g, f_min = self.stated_M_g, self.stated_f_min
         if M_g is not None and f_min is not None:
@@ -131,16 +151,16 @@ class Model:
             tuple(map(plain, self._unscaled(row).tolist()))
             for row in (self.lower, self.upper, self.array(self.setup.x0))
         )
-        derived = self._objective and self._objective.extent(Box(lower, upper), x0)
+        derived = self._objective and self._objective.extent(lower, upper, x0)
         if not derived:
-            raise Missing("needs the constant " + ("M_g" if M_g is None else "f_min"))
+            raise Missing(Need.GRADIENT_BOUND if M_g is None else Need.F_MIN)
         own_M_g, own_f_min = self.array([derived[0] * max(self._exact_scale), derived[1]])
         return own_M_g if M_g is None else M_g, own_f_min if f_min is None else f_min
 
     @cached_property
-    def solution(self) -> Numbers:
+    def solution(self) -> ByCoordinate:
         if self._known.solution is None:
-            raise Missing("needs the solution")
+            raise Missing(Need.SOLUTION)
         solution = self.array(self._known.solution)
         return solution if self._scale is None else solution / self._scale
 
@@ -174,7 +194,7 @@ def _validated(known: Known, size: int) -> Known:
     if known.gradient is not None and not callable(known.gradient):
         raise InputError("gradient must be a function of x")
 
-    def number(value: object, name: str) -> Any:
+    def number(value: object, name: str) -> Number:
         found = to_number(value, name, exact=True)
         least = -math.inf if name in ("f_min", "solution") else 0
         if not (is_finite(found) and found >= least):

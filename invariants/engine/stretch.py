@@ -1,14 +1,18 @@
-"""Consecutive iterations of a run as arrays, built from a trace's records or a log's rows."""
+"""A stretch: consecutive iterations as arrays, built from a trace's records or a log's rows."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Generic
 
 import numpy as np
 
-from boxls.invariants.engine.inequality import Mask
+from boxls.invariants.engine.shapes import (
+    BySearch,
+    ByTrial,
+)
 from boxls.invariants.rationals import working_array
-from boxls.spec.arithmetic import Numbers
+from boxls.spec.arithmetic import Integers, Mask, N, Number, Numbers
 from boxls.spec.records import Evaluation, Iteration, Search, Start
 from boxls.spec.setup import Setup
 
@@ -17,22 +21,22 @@ from boxls.spec.setup import Setup
 class Searches:
     """The line searches, as (iterations, coordinates). `value` is f where each ended."""
 
-    nu: Numbers
-    sign: Numbers
-    alpha: Numbers
-    value: Numbers
+    nu: BySearch
+    sign: Integers
+    alpha: BySearch
+    value: BySearch
 
 
 @dataclass(frozen=True)
 class Trials:
     """The evaluations in order, each with its iteration (within the stretch) and coordinate."""
 
-    k: Numbers
-    i: Numbers
-    sign: Numbers
-    step: Numbers
-    position: Numbers
-    value: Numbers
+    k: Integers
+    i: Integers
+    sign: Integers
+    step: ByTrial
+    position: ByTrial
+    value: ByTrial
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def stretch_of_rows(
     x: Column | None,
     *,
     c: float = 0.0,
-    free: Mask = True,
+    free: Mask | bool = True,
     whole_x: bool = True,
 ) -> Stretch:
     """The stretch between the rows of a log, which does not say which iterations succeeded.
@@ -100,34 +104,39 @@ def _undoubted(values: Numbers) -> Column:
     return Column(values, np.zeros(values.shape, int))
 
 
-class Collector:
+def _float_array(numbers: object) -> Numbers:
+    return np.array(numbers, float)
+
+
+class Collector(Generic[N]):
     """Gathers records, and gives up the whole iterations among them as stretches."""
 
-    def __init__(self, setup: Setup[Any]) -> None:
-        self._array: Any = working_array if setup.exact else partial(np.array, dtype=float)
-        self._x, self._value = list(setup.x0), None
+    def __init__(self, setup: Setup[N]) -> None:
+        self._array = working_array if setup.exact else _float_array
+        self._x: list[N] = list(setup.x0)
+        self._value: Number = math.nan
         self._first = 0
-        self._states: list[tuple[Any, tuple[Any, ...], tuple[Any, ...]]] = []
-        self._initial_tentative = tuple(setup.first_tentative)
-        self._searches: list[Search[Any]] = []
-        self._trials: list[Evaluation[Any]] = []
+        self._states: list[tuple[Number, tuple[N, ...], tuple[N, ...]]] = []  # f, x and α̃
+        self._initial_tentative: tuple[N, ...] = tuple(setup.first_tentative)
+        self._searches: list[Search[N]] = []
+        self._trials: list[Evaluation[N]] = []
         self._ends: list[tuple[int, int]] = []  # searches and trials so far, after each iteration
-        self.add_trial = self._trials.append
+        self.add_trial: Callable[[Evaluation[N]], None] = self._trials.append
 
     @property
     def size(self) -> int:
         """How many searches and trials the whole iterations hold, counting at least one each."""
         return len(self._ends) + sum(self._ends[-1]) if self._ends else 0
 
-    def start(self, record: Start[Any]) -> None:
+    def start(self, record: Start[N]) -> None:
         self._value = record.value
         self._states = [(record.value, tuple(self._x), self._initial_tentative)]
 
-    def add_search(self, record: Search[Any]) -> None:
+    def add_search(self, record: Search[N]) -> None:
         self._searches.append(record)
         self._x[record.i], self._value = record.position, record.value
 
-    def end_iteration(self, record: Iteration[Any]) -> None:
+    def end_iteration(self, record: Iteration[N]) -> None:
         self._states.append((self._value, tuple(self._x), record.tentative))
         self._ends.append((len(self._searches), len(self._trials)))
 
@@ -160,12 +169,12 @@ class Collector:
         if not whole or [search.i for search in searches] != list(range(size)) * count:
             return None, None
 
-        def table(numbers: list[Any], array: Any = self._array) -> Numbers:
-            return array(numbers).reshape(count, size)
+        def table(numbers: list[N]) -> BySearch:
+            return self._array(numbers).reshape(count, size)
 
         return Searches(
             table([search.nu for search in searches]),
-            table([search.sign for search in searches], np.array),
+            np.array([search.sign for search in searches]).reshape(count, size),
             table([search.alpha for search in searches]),
             table([search.value for search in searches]),
         ), Trials(

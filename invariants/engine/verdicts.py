@@ -18,6 +18,30 @@ class Verdict(StrEnum):
     NOT_APPLICABLE = "not applicable"
 
 
+class Need(StrEnum):
+    """What a claim may lack, so that it is not applicable."""
+
+    GRADIENT = "needs the gradient"
+    LIPSCHITZ = "needs the Lipschitz constant L"
+    GRADIENT_BOUND = "needs the constant M_g"
+    F_MIN = "needs the constant f_min"
+    SOLUTION = "needs the solution"
+    X = "needs the column x"
+    STEPS = "needs the columns of tentative steps"
+    SEARCHES = "needs every line search and evaluation, in order"
+    TRACE = "needs a trace of every evaluation"
+    PRINTED_LINE_13 = "needs a run with line 13 as printed"
+    PROSE_LINE_13 = "needs line 13 as the prose has it"
+
+
+class Missing(Exception):
+    """The claim is not applicable."""
+
+    def __init__(self, need: Need) -> None:
+        super().__init__(need)
+        self.need = need
+
+
 @dataclass(frozen=True)
 class Violation:
     """`left relation right` should hold, and does not."""
@@ -63,7 +87,7 @@ class Tally:
     undecided: int = 0
     closest: float | None = None  # the largest left / right among the decided checks
     violation: Violation | None = None
-    missing: str | None = None
+    missing: str | None = None  # a Need, or the words of whoever knows how to meet it
     cases: dict[str, "Tally"] = field(default_factory=dict)
 
     @property
@@ -81,7 +105,9 @@ class Tally:
     @property
     def reason(self) -> str | None:
         """Why the claim is not applicable, if it is not."""
-        return self.missing or NO_OCCASION if self.verdict is Verdict.NOT_APPLICABLE else None
+        if self.verdict is not Verdict.NOT_APPLICABLE:
+            return None
+        return str(self.missing or NO_OCCASION)
 
     def approach(self, ratio: Number | None) -> None:
         if ratio is not None:

@@ -5,7 +5,6 @@ The error bounds take `exp`, `log`, `sin` and `cos` to be right to 4 ulps.
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class LogSumExp(Smooth):
     def __repr__(self) -> str:
         return f"LogSumExp({self.rows.tolist()}, {self.offsets.tolist()})"
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: Numbers) -> float:
         exponents = self.rows @ x + self.offsets
         top = exponents.max()
         return float(top + np.log(np.exp(exponents - top).sum()))
@@ -35,17 +34,20 @@ class LogSumExp(Smooth):
     def gradients(self, points: Numbers) -> Numbers:
         exponents = points @ self.rows.T + self.offsets
         weights = np.exp(exponents - exponents.max(axis=1, keepdims=True))
-        return weights @ self.rows / weights.sum(axis=1, keepdims=True)
+        mean_rows: Numbers = weights @ self.rows / weights.sum(axis=1, keepdims=True)
+        return mean_rows
 
     def value_error(self, reach: Numbers) -> Numbers:
         """f is 1-Lipschitz in the largest error of an exponent; the rest is summing and libm."""
         terms, size = self.rows.shape
         exponents = (reach @ np.abs(self.rows.T) + np.abs(self.offsets)).max(axis=1)
-        return EPSILON * ((size + 4) * exponents + 6 * terms + 4)
+        error: Numbers = EPSILON * ((size + 4) * exponents + 6 * terms + 4)
+        return error
 
     def gradient_error(self, reach: Numbers) -> Numbers:
         """Each softmax weight is off, in ratio, by at most four times the error of f."""
-        return 4 * self.value_error(reach)[:, None] * np.abs(self.rows).max(axis=0)
+        error: Numbers = 4 * self.value_error(reach)[:, None] * np.abs(self.rows).max(axis=0)
+        return error
 
     @property
     def coordinate_lipschitz(self) -> tuple[Fraction, ...]:
@@ -74,7 +76,7 @@ class RippledQuadratic(Smooth):
     def __repr__(self) -> str:
         return f"RippledQuadratic({self.quadratic}, {self.heights.tolist()}, {self.rates.tolist()})"
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: Numbers) -> float:
         return float(self.quadratic(x) + self.heights.dot(np.cos(self.rates * x)))
 
     def gradients(self, points: Numbers) -> Numbers:
@@ -82,18 +84,24 @@ class RippledQuadratic(Smooth):
 
     def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
         waves = self.heights * self.rates * np.sin(self.rates * before)
-        return self.quadratic.sweep_slopes(before, after) - waves
+        slopes: Numbers = self.quadratic.sweep_slopes(before, after) - waves
+        return slopes
 
     def value_error(self, reach: Numbers) -> Numbers:
-        return 2 * self.quadratic.value_error(reach) + self._wave_error(reach).sum(axis=1)
+        error: Numbers = 2 * self.quadratic.value_error(reach) + self._wave_error(reach).sum(axis=1)
+        return error
 
     def gradient_error(self, reach: Numbers) -> Numbers:
         waves = self._wave_error(reach) * np.abs(self.rates)
-        return 2 * self.quadratic.gradient_error(reach) + waves
+        error: Numbers = 2 * self.quadratic.gradient_error(reach) + waves
+        return error
 
     def _wave_error(self, reach: Numbers) -> Numbers:
         """The rounding of the angle, then libm, then the sum."""
-        return EPSILON * np.abs(self.heights) * (np.abs(self.rates) * reach + len(self.rates) + 6)
+        error: Numbers = (
+            EPSILON * np.abs(self.heights) * (np.abs(self.rates) * reach + len(self.rates) + 6)
+        )
+        return error
 
     @property
     def coordinate_lipschitz(self) -> tuple[Fraction, ...]:

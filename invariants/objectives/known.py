@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
 
 from boxls.spec.arithmetic import Number
+
+Gradient: TypeAlias = Callable[[NDArray[Any]], object]  # is given floats, or Fractions as objects
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +24,7 @@ class Known:
     value_error: a bound on the absolute rounding error of f, for float runs.
     """
 
-    gradient: Callable[[Any], Any] | None = None
+    gradient: Gradient | None = None
     lipschitz: Number | None = None
     coordinate_lipschitz: Number | Sequence[Number] | None = None
     gradient_bound: Number | None = None

@@ -1,19 +1,28 @@
 """Quadratics, which derive the constants of Assumptions 1 and 2 by themselves."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from boxls.invariants.objectives.smooth import Smooth
 from boxls.invariants.objectives.spectrum import spectrum_bounds
-from boxls.spec.arithmetic import EPSILON, LARGEST, Numbers, is_finite, root_bounds, to_number
-from boxls.spec.box import Box
+from boxls.spec.arithmetic import (
+    EPSILON,
+    LARGEST,
+    Number,
+    Numbers,
+    is_finite,
+    root_bounds,
+    to_number,
+)
 from boxls.spec.errors import InputError
 
-_to_fractions: Any = np.frompyfunc(Fraction, 1, 1)
+_Exact: TypeAlias = NDArray[np.object_]  # of Fractions or ints
 
 
 class Quadratic(Smooth):
@@ -66,7 +75,13 @@ class Quadratic(Smooth):
     def __hash__(self) -> int:
         return hash((self.A, self.b, self.constant))
 
-    def __call__(self, x: Any) -> Any:
+    @overload
+    def __call__(self, x: Numbers | Sequence[float]) -> float: ...
+    @overload
+    def __call__(self, x: _Exact | Sequence[Fraction]) -> Fraction: ...
+    @overload
+    def __call__(self, x: ArrayLike | Sequence[Number]) -> Number: ...
+    def __call__(self, x: object) -> Number:
         x = self._point(x)
         if x.dtype != object:
             return float(x.dot(self._half_A.dot(x) + self._float_b)) + self._float_constant
@@ -75,8 +90,9 @@ class Quadratic(Smooth):
         value = _kind(x)(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit)
         return value + self.constant if self.constant else value
 
-    def gradient(self, x: Any) -> Numbers:
-        return self.gradients(self._point(x)[None])[0]
+    def gradient(self, x: object) -> Numbers:
+        gradient: Numbers = self.gradients(self._point(x)[None])[0]
+        return gradient
 
     def gradients(self, points: Numbers) -> Numbers:
         return self.sweep_slopes(points, points)
@@ -84,19 +100,27 @@ class Quadratic(Smooth):
     def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
         if before.dtype != object:
             earlier, rest = self._float_triangles
-            return after @ earlier + before @ rest + self._float_b
+            slopes: Numbers = after @ earlier + before @ rest + self._float_b
+            return slopes
         A, b, scale = self._integers
         (old, new), unit = _over_one_denominator(np.stack([before, after]))
         sums = new @ np.triu(A, 1) + old @ np.tril(A) + unit * b
-        return np.frompyfunc(_kind(before), 2, 1)(sums, scale * unit)
+        rational_slopes: Numbers = np.frompyfunc(_kind(before), 2, 1)(sums, scale * unit)
+        return rational_slopes
 
     def value_error(self, reach: Numbers) -> Numbers:
         """Two inner products of n terms, three sums, and the rounding of the coefficients."""
         terms = (reach @ np.abs(self._half_A) + np.abs(self._float_b)) * reach
-        return (len(self._b) + 4) * EPSILON * (terms.sum(axis=1) + abs(self._float_constant))
+        error: Numbers = (
+            (len(self._b) + 4) * EPSILON * (terms.sum(axis=1) + abs(self._float_constant))
+        )
+        return error
 
     def gradient_error(self, reach: Numbers) -> Numbers:
-        return (len(self._b) + 4) * EPSILON * (reach @ np.abs(self._float_A) + abs(self._float_b))
+        error: Numbers = (
+            (len(self._b) + 4) * EPSILON * (reach @ np.abs(self._float_A) + abs(self._float_b))
+        )
+        return error
 
     @cached_property
     def coordinate_lipschitz(self) -> tuple[Fraction, ...]:
@@ -113,19 +137,22 @@ class Quadratic(Smooth):
         return self._spectrum[0]
 
     def scaled_lipschitz(self, scale: tuple[Fraction, ...]) -> Fraction:
-        return Quadratic(np.array(self.A, object) * np.outer(scale, scale)).lipschitz  # type: ignore[arg-type]
+        sizes = np.array(scale, object)
+        return Quadratic(np.array(self.A, object) * np.outer(sizes, sizes)).lipschitz
 
-    def extent(self, box: Box[Any], x0: tuple[Any, ...]) -> tuple[Fraction, Fraction] | None:
+    def extent(
+        self, lower: Sequence[Number], upper: Sequence[Number], x0: Sequence[Number]
+    ) -> tuple[Fraction, Fraction] | None:
         start = _to_fractions(np.array(x0, object))
-        f0, g0 = self(start), self.gradient(start)
+        f0, g0 = self(start), _to_fractions(self.gradient(start))
         mu, L = self._spectrum
         found = []
         if mu > 0:  # f ≥ f₀ − ‖g₀‖²/2μ, and ‖∇f‖² ≤ 2L(f − min f)
             fall = g0 @ g0 / (2 * mu)
             found.append((root_bounds(2 * L * fall)[1], f0 - fall))
-        if all(map(is_finite, box.lower + box.upper)):  # Taylor's formula about x₀, over the box
-            lower, upper = _to_fractions(np.array([box.lower, box.upper], object))
-            radius = np.maximum(start - lower, upper - start)
+        if all(map(is_finite, (*lower, *upper))):  # Taylor's formula about x₀, over the box
+            low, high = _to_fractions(np.array([lower, upper], object))
+            radius = np.maximum(start - low, high - start)
             drift = root_bounds(L * L * (radius @ radius))[1]
             fall = np.abs(g0) @ radius + L * (radius @ radius) / 2
             found.append((root_bounds(g0 @ g0)[1] + drift, f0 - fall))
@@ -143,25 +170,29 @@ class Quadratic(Smooth):
         return np.triu(self._float_A, 1), np.tril(self._float_A)
 
     @cached_property
-    def _integers(self) -> tuple[Numbers, Numbers, int]:
+    def _integers(self) -> tuple[_Exact, _Exact, int]:
         """A and b over one denominator: sums of integers cost far less than sums of Fractions."""
         rows, scale = _over_one_denominator(np.array([*self.A, self.b], object))
         return rows[:-1], rows[-1], scale
 
-    def _point(self, x: Any) -> Numbers:
+    def _point(self, x: object) -> Numbers:
         point = np.asarray(x)
         if point.shape != self._b.shape:
             raise InputError(f"the quadratic has {len(self._b)} variables, but x has {point.size}")
         return point
 
 
-def _kind(points: Numbers) -> Any:
+def _to_fractions(numbers: Numbers | _Exact) -> _Exact:
+    return np.asarray(np.frompyfunc(Fraction, 1, 1)(numbers))
+
+
+def _kind(points: Numbers) -> type[Fraction]:
     """The rational type of these points, which results keep."""
     return Fraction if isinstance(first := points.flat[0], int | float) else type(first)
 
 
-def _over_one_denominator(fractions: Numbers) -> tuple[Numbers, int]:
-    ratios = [entry.as_integer_ratio() for entry in fractions.flat]
+def _over_one_denominator(fractions: Numbers | _Exact) -> tuple[_Exact, int]:
+    ratios = [entry.as_integer_ratio() for entry in fractions.ravel().tolist()]
     common = math.lcm(*(denominator for _, denominator in ratios))
     numerators = [numerator * (common // denominator) for numerator, denominator in ratios]
     return np.array(numerators, object).reshape(fractions.shape), common
@@ -193,5 +224,7 @@ def _literal(values: tuple[Fraction, ...]) -> str:
     words = []
     for value in values:
         spellings = [str(value) if value.denominator == 1 else repr(value)]
-        words.append(min(spellings + [repr(float(value))] * (float(value) == value), key=len))
+        if float(value) == value:
+            spellings.append(repr(float(value)))
+        words.append(min(spellings, key=len))
     return f"[{', '.join(words)}]"

@@ -1,15 +1,14 @@
 """The interface between the checkers and a function with a Lipschitz gradient."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from boxls.invariants.objectives.known import Gradient
 from boxls.invariants.rationals import plain, working_array
-from boxls.spec.arithmetic import EPSILON, Numbers, is_finite, to_number
-from boxls.spec.box import Box
+from boxls.spec.arithmetic import EPSILON, Number, Numbers, is_finite, to_number
 from boxls.spec.errors import InputError, brief
 
 
@@ -46,7 +45,9 @@ class Smooth(ABC):
         """L in the variables x / scale."""
         return self.lipschitz * max(scale) ** 2
 
-    def extent(self, box: Box[Any], x0: tuple[Any, ...]) -> tuple[Fraction, Fraction] | None:
+    def extent(
+        self, lower: Sequence[Number], upper: Sequence[Number], x0: Sequence[Number]
+    ) -> tuple[Fraction, Fraction] | None:
         """M_g and f_min for runs from x0 in the box, if they can be derived."""
         return None
 
@@ -76,15 +77,14 @@ def typical_value_error(value: float, slopes: Numbers, lipschitz: float, reach: 
     """
     span = 2 * reach
     curved = lipschitz * (span * span).sum(axis=-1) / 2
-    return _roundings(len(slopes)) * (value + span @ slopes + curved)
+    error: Numbers = _roundings(len(slopes)) * (value + span @ slopes + curved)
+    return error
 
 
 class UserGradient(Smooth):
     """A user's gradient function and L, with the rounding errors of a typical formula."""
 
-    def __init__(
-        self, gradient: Callable[[Any], Any], lipschitz: Fraction, x0: Numbers, f0: float
-    ) -> None:
+    def __init__(self, gradient: Gradient, lipschitz: Fraction, x0: Numbers, f0: float) -> None:
         self._gradient, self._lipschitz, self._size = gradient, lipschitz, len(x0)
         self._floor = np.maximum(np.abs(x0).astype(float), 1.0)
         self._f0, self._g0 = abs(f0), np.abs(self.gradients(x0[None])[0]).astype(float)
@@ -108,9 +108,10 @@ class UserGradient(Smooth):
 
     def gradient_error(self, reach: Numbers) -> Numbers:
         span = 2 * np.linalg.norm(np.maximum(reach, self._floor), axis=1, keepdims=True)
-        return _roundings(self._size) * (self._g0 + float(self._lipschitz) * span)
+        error: Numbers = _roundings(self._size) * (self._g0 + float(self._lipschitz) * span)
+        return error
 
-    def _checked(self, point: Numbers, exact: bool) -> list[Any]:
+    def _checked(self, point: Numbers, exact: bool) -> list[Number]:
         point = np.array(list(map(plain, point)), object) if exact else point.copy()
         entries = np.asarray(self._gradient(point), dtype=object).ravel()
         if len(entries) != self._size:

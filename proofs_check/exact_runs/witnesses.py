@@ -69,8 +69,8 @@ def _theorem_7(witness: Witness, step: Step) -> str:
     require(0 <= min(slopes) <= max(slopes) <= M_g, "f rises with a slope of at most M_g")
     require(f_min <= _value(witness, ends[0]), "f_min bounds f")
     require(0 < eta < constants.eta_limit(p), "η satisfies (17)")
-    require(_chi(witness, witness.x0).bound(above=False) >= _EPSILON, "χ(x₀) ≥ ε")
-    require(_chi(witness, step.x_1[0]).bound(above=True) < _EPSILON, "χ(x₁) < ε")
+    require(np.ravel(_chi(witness, witness.x0).bound(above=False))[0] >= _EPSILON, "χ(x₀) ≥ ε")
+    require(np.ravel(_chi(witness, step.x_1[0]).bound(above=True))[0] < _EPSILON, "χ(x₁) < ε")
     floor = constants.printed_step_floor(_EPSILON, constants.c3(p, witness.lipschitz, M_g), _ROOT_N)
     gap = definitions.potential(step.f_0, step.Delta_0, eta) - f_min
     bound = constants.evaluation_bound(

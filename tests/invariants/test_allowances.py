@@ -19,8 +19,9 @@ from boxls.invariants.claims.identification import (
     strict_slopes,
 )
 from boxls.invariants.claims.registry import INEQUALITIES
-from boxls.invariants.engine.inequality import Missing
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.stretch import Column, stretch_of_rows
+from boxls.invariants.engine.verdicts import Missing
 from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
 from boxls.invariants.objectives.spectrum import spectrum_bounds
 from support.paths import SAVED
@@ -96,10 +97,10 @@ def digest(values, where=True):
     return [int(where.sum()), int(finite.sum()), float((weights * values)[finite].sum())]
 
 
-def claim_allowances(evidence):
+def claim_allowances(evidence, allowance):
     for claim, checker in INEQUALITIES.items():
         try:
-            for number, check in enumerate(checker(evidence)):
+            for number, check in enumerate(checker(evidence, allowance)):
                 where = np.broadcast_arrays(check.where, check.left, check.right)[0]
                 parts = [check.left, check.right, check.rounding, float(check.scaled)]
                 parts += [part() if part else 0 for part in (check.noise, check.excuse)]
@@ -110,15 +111,21 @@ def claim_allowances(evidence):
             continue
 
 
-def quantities(evidence):
+def quantities(evidence, allowance):
     """What goes into the hypotheses of the checks, where no sum over checks would show it."""
-    yield "at the points", digest(evidence.room) + digest(evidence.allowance.chi_excuse)
-    yield "lowest value", digest(evidence.allowance.lowest_value)
-    yield "settling", [v for part in settling_margins(evidence) for v in digest(part)]
-    yield "distances", digest(squared_distances(evidence)) + digest(strict_slopes(evidence.model))
-    yield "shortest step", digest(evidence.allowance.shortest_step(evidence.room_next))
+    yield "at the points", digest(evidence.room) + digest(allowance.chi_excuse)
+    yield "lowest value", digest(allowance.lowest_value)
+    yield "settling", [v for part in settling_margins(evidence, allowance) for v in digest(part)]
+    yield (
+        "distances",
+        digest(squared_distances(evidence, allowance)) + digest(strict_slopes(evidence.model)),
+    )
+    yield "shortest step", digest(allowance.shortest_step(evidence.room_next))
     if evidence.stretch.trials is not None:
-        yield "slopes", digest(evidence.firm_sweep_slope) + digest(landing_margin(evidence))
+        yield (
+            "slopes",
+            digest(allowance.certain_slope) + digest(landing_margin(evidence, allowance)),
+        )
 
 
 @contextmanager
@@ -150,8 +157,12 @@ def allowances():
     found = {}
     for seed in (3, 7, 10, 17, 22):
         for name, evidence in variants(seed):
+            allowance = Allowance(evidence)
             with np.errstate(all="ignore"):
-                for key, numbers in (*claim_allowances(evidence), *quantities(evidence)):
+                for key, numbers in (
+                    *claim_allowances(evidence, allowance),
+                    *quantities(evidence, allowance),
+                ):
                     found[f"{name} {key}"] = np.add(found.get(f"{name} {key}", 0), numbers).tolist()
     quadratic, reach = Quadratic([[2, -1], [-1, 3]], [-5, 7], -11), np.array([[2, 3], [0.5, 9]])
     soft = LogSumExp([[1, -2], [-3, 5], [0, 1]], [-7, 2, 1])

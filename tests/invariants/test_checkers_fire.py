@@ -177,7 +177,7 @@ def test_a_doctored_trace_is_caught(claim, iteration, index, changes, sides, kin
     ("claim", "part", "wrong"),
     [
         ("proposition-1", "root", lambda square, above: 0 * square),
-        ("proposition-2", "_tangent_slopes", lambda run: 2 * np.abs(run.slope[0])),
+        ("proposition-2", "tangent_slopes", lambda evidence: 2 * np.abs(evidence.slope[0])),
     ],
 )
 def test_a_wrong_projection_is_caught(monkeypatch, claim, part, wrong, kind):

@@ -9,6 +9,7 @@ import pytest
 
 from boxls import Known
 from boxls.invariants.claims.registry import INEQUALITIES
+from boxls.invariants.engine.allowance import Allowance
 from support.claims_by_hand import ByHand
 from support.small_runs import evidence_of, small_run
 
@@ -21,8 +22,8 @@ def in_order(rows):
     return sorted(rows, key=lambda row: [round(entry, 7) for entry in row])
 
 
-def checked_rows(claim, evidence):
-    for check in INEQUALITIES[claim](evidence):
+def checked_rows(claim, evidence, allowance):
+    for check in INEQUALITIES[claim](evidence, allowance):
         left, right, where = np.broadcast_arrays(check.left, check.right, check.where)
         for index in zip(*np.nonzero(where), strict=True):
             if check.places is not None:
@@ -41,9 +42,10 @@ def both_ways(seed):
     share = F(1 + seed % 7, 8)
     by_hand = list(ByHand(result.trace, fun, known, share).rows())
     evidence = evidence_of(result.trace, fun, known, share)
+    allowance = Allowance(evidence)
     return {
         claim: (
-            in_order(checked_rows(claim, evidence)),
+            in_order(checked_rows(claim, evidence, allowance)),
             in_order(row[1:] for row in by_hand if row[0] == claim),
         )
         for claim in CLAIMS

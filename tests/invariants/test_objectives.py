@@ -11,7 +11,6 @@ import pytest
 from boxls import Quadratic
 from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
 from boxls.invariants.objectives.smooth import Smooth, UserGradient
-from boxls.spec.box import Box
 from support.small_runs import Spy
 
 
@@ -114,14 +113,14 @@ def test_a_diagonal_matrix_has_exact_constants():
 
 
 def test_the_extent_bounds_the_gradient_and_the_values():
-    free, f = Box((-math.inf,), (math.inf,)), Quadratic([[4]], [-4], 1)
-    assert f.extent(free, (4.0,)) == (12, -1)
-    assert f.extent(Box((3,), (6,)), (4,)) == (12, -1)
-    assert Quadratic([[-2]], [1]).extent(Box((0,), (5,)), (2,)) == (9, -20)
-    assert Quadratic([[-2]], [1]).extent(Box((-2,), (3,)), (2,)) == (11, -30)
-    assert Quadratic([[0]], [1]).extent(Box((0,), (math.inf,)), (2,)) is None
+    free, f = ((-math.inf,), (math.inf,)), Quadratic([[4]], [-4], 1)
+    assert f.extent(*free, (4.0,)) == (12, -1)
+    assert f.extent((3,), (6,), (4,)) == (12, -1)
+    assert Quadratic([[-2]], [1]).extent((0,), (5,), (2,)) == (9, -20)
+    assert Quadratic([[-2]], [1]).extent((-2,), (3,), (2,)) == (11, -30)
+    assert Quadratic([[0]], [1]).extent((0,), (math.inf,), (2,)) is None
     valley = Quadratic([[F(1, 4), 0], [0, 4]], [0, 0])
-    assert valley.extent(Box((-math.inf,) * 2, (math.inf,) * 2), (4, 0)) == (4, 0)
+    assert valley.extent((-math.inf,) * 2, (math.inf,) * 2, (4, 0)) == (4, 0)
 
 
 RNG = np.random.default_rng(2)

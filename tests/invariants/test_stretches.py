@@ -9,11 +9,12 @@ from boxls import Known, Quadratic, minimize
 from boxls.invariants.checker import StretchChecker
 from boxls.invariants.claims.complexity import theorem_5
 from boxls.invariants.claims.stationarity import theorem_1_sharp
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Column, stretch_of_rows
 from boxls.reference.arguments import read_setup
-from support.small_runs import PAPER, stretch_of
+from support.small_runs import PAPER, checks_of, stretch_of
 
 
 def column(values, doubt=0.0):
@@ -168,7 +169,9 @@ def evidence(x, Delta, delta=0.5):
     """For a log of f = x on [0, 4] in which nothing moves."""
     model = Model(read_setup([1.0], [(0, 4)], **PAPER | {"delta": delta}), Quadratic([[0]], [1]))
     model.f0 = 1.0
-    return Evidence(model, stretch_of_rows(0, column([1] * len(x.values)), Delta, None, x), {})
+    return Evidence(
+        model, stretch_of_rows(0, column([1] * len(x.values)), Delta, None, x), RunningTotals()
+    )
 
 
 def test_a_point_printed_outside_the_box_has_no_room():
@@ -176,26 +179,26 @@ def test_a_point_printed_outside_the_box_has_no_room():
 
 
 def test_a_generator_is_certain_or_possible_by_the_digits_of_its_own_rows():
-    run = evidence(column([[2]] * 3), column([1.5, 1.5, 1.5], [0, 1, 0]))
-    assert not next(theorem_1_sharp(run)).where.any()
-    run = evidence(column([[2]] * 3), column([2.5, 2.5, 2.5], [0, 1, 0]))
-    assert run.allowance.chi_excuse.all()
+    shown = evidence(column([[2]] * 3), column([1.5, 1.5, 1.5], [0, 1, 0]))
+    assert not checks_of(theorem_1_sharp, shown)[0].where.any()
+    shown = evidence(column([[2]] * 3), column([2.5, 2.5, 2.5], [0, 1, 0]))
+    assert Allowance(shown).chi_excuse.all()
 
 
 def test_the_shortest_step_of_a_search_and_the_margin_that_it_can_show():
     for delta, shortest in ((0.125, 2), (0.8, 0.5)):
-        allowance = evidence(column([[2]] * 2), column([2, 1]), delta).allowance
+        allowance = Allowance(evidence(column([[2]] * 2), column([2, 1]), delta))
         assert allowance.shortest_step(np.inf) == pytest.approx(shortest)
     edge = allowance.slope_over(1.0)
     assert (allowance.if_misled(edge, 1.0), allowance.if_misled(2 * edge, 1.0)) == (np.inf, 0)
 
 
 def test_theorem_5_counts_the_larger_values_of_chi_in_earlier_stretches():
-    run = evidence(column([[2]] * 2), column([2, 1]))  # χ is just below 1, in the octave −1
-    run.memory["octaves"] = Counter({3: 100, -1: 10, -2: 1})
-    assert next(theorem_5(run)).left.tolist() == [111]
+    shown = evidence(column([[2]] * 2), column([2, 1]))  # χ is just below 1, in the octave −1
+    shown.totals.octaves = Counter({3: 100, -1: 10, -2: 1})
+    assert checks_of(theorem_5, shown)[0].left.tolist() == [111]
 
 
 def test_a_step_that_is_exactly_zero_has_no_doubt():
     with np.errstate(all="ignore"):
-        assert evidence(column([[2]] * 2), column([5e-324, 0])).allowance.rounding < 1e-14
+        assert Allowance(evidence(column([[2]] * 2), column([5e-324, 0]))).rounding < 1e-14

@@ -20,7 +20,7 @@ from boxls.invariants.rationals import working_type
 from boxls.spec.box import Box
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND
 from boxls.spec.witnesses import WITNESSES
-from support.small_runs import PAPER, PARABOLA, evidence_of, example_trace, small_run
+from support.small_runs import PAPER, PARABOLA, checks_of, evidence_of, example_trace, small_run
 
 
 def outcome(left, right, *, exact=False, **fields):
@@ -151,14 +151,15 @@ def test_a_users_gradient_gives_the_verdicts_of_the_quadratic(exact, x_scale):
 
     fun, result = small_run(7, exact=exact, x_scale=x_scale)
     facts = {"lipschitz": fun.lipschitz, "coordinate_lipschitz": fun.coordinate_lipschitz}
-    ours = check_trace(result.trace, fun)
-    for theirs in (
-        check_trace(result.trace, known=Known(gradient=gradient, **facts)),
-        check_trace(result.trace, fun, known=Known(gradient=gradient)),
-    ):
+    ours = check_trace(result.trace, fun, known=Known(**facts))
+    for objective in (None, fun):
+        theirs = check_trace(result.trace, objective, known=Known(gradient=gradient, **facts))
         assert not theirs.violations
-        assert theirs["theorem-2"].closest == pytest.approx(ours["theorem-2"].closest, rel=0.9)
-    assert theirs["theorem-1-sharp"].checks == ours["theorem-1-sharp"].checks > 0
+        for claim in ("theorem-1-sharp", "theorem-2"):
+            assert theirs[claim].checks == ours[claim].checks > 0
+            assert theirs[claim].closest == pytest.approx(ours[claim].closest, rel=1e-9)
+    without_constants = check_trace(result.trace, fun, known=Known(gradient=gradient))
+    assert without_constants["theorem-2"].held == ours["theorem-2"].held > 0
 
 
 @pytest.mark.parametrize(
@@ -300,15 +301,15 @@ def test_each_witness_refutes_its_claim_and_no_true_one(claim, left, right, clos
 def test_roots_are_bounded_on_the_side_that_favours_the_claim():
     fun = boxls.Quadratic([[1, 0, 0], [0, 2, 0], [0, 0, 1]], [1, 1, 1])
     trace = boxls.minimize(fun, [F(0)] * 3, maxiter=1, trace=True).trace
-    run = evidence_of(trace, fun)
-    assert run.chi[0] ** 2 < 3 < min(run.gradient_norm[0], run.model.root_n) ** 2
-    assert next(proposition_1(run)).right[0] ** 2 > 3
-    assert run.model.root_earlier[2] ** 2 > 2
-    assert type(run.model.p.gamma) is type(run.Delta[0]) is working_type()
-    free, cube = Box((-math.inf,) * 3, (math.inf,) * 3), Box((-1,) * 3, (1,) * 3)
-    assert fun.extent(free, (0, 0, 0))[0] ** 2 > 6
-    assert boxls.Quadratic(-np.eye(3)).extent(cube, (0, 0, 0))[0] ** 2 > 3
-    assert boxls.Quadratic(np.zeros((3, 3)), [1, 1, 1]).extent(cube, (0, 0, 0))[0] ** 2 > 3
+    evidence = evidence_of(trace, fun)
+    assert evidence.chi[0] ** 2 < 3 < min(evidence.gradient_norm[0], evidence.model.root_n) ** 2
+    assert checks_of(proposition_1, evidence)[0].right[0] ** 2 > 3
+    assert evidence.model.root_earlier[2] ** 2 > 2
+    assert type(evidence.model.p.gamma) is type(evidence.Delta[0]) is working_type()
+    free, cube = ([-math.inf] * 3, [math.inf] * 3), ([-1] * 3, [1] * 3)
+    assert fun.extent(*free, (0, 0, 0))[0] ** 2 > 6
+    assert boxls.Quadratic(-np.eye(3)).extent(*cube, (0, 0, 0))[0] ** 2 > 3
+    assert boxls.Quadratic(np.zeros((3, 3)), [1, 1, 1]).extent(*cube, (0, 0, 0))[0] ** 2 > 3
 
 
 def test_records_are_checked_in_stretches_of_a_bounded_size(monkeypatch):

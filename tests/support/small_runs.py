@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 
 import boxls
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Collector
 from boxls.spec.records import Evaluation, Iteration, Search, Start
@@ -83,4 +84,9 @@ def stretch_of(trace):
 def evidence_of(trace, fun, known=None, eta_share=F(1, 2), stretch=None):
     model = Model(trace.setup, fun, known, eta_share)
     model.f0 = trace.records[0].value
-    return Evidence(model, stretch or stretch_of(trace), {})
+    return Evidence(model, stretch or stretch_of(trace), RunningTotals())
+
+
+def checks_of(checker, evidence):
+    """The inequalities of one claim."""
+    return list(checker(evidence, Allowance(evidence)))
