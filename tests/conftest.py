@@ -1,9 +1,18 @@
+import os
+import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from boxls.cli import main
+from support.paths import ROOT
+
+# An sdist has no symbolic links, so its folder boxls/ is only part of the package. It must not
+# hide the installed one, as it would from `python -m pytest` and from the tests' child processes.
+if not (ROOT / "boxls" / "spec").is_dir():
+    sys.path[:] = [folder for folder in sys.path if Path(folder).resolve() != ROOT.resolve()]
+    os.environ["PYTHONSAFEPATH"] = "1"
 
 settings.register_profile(
     "boxls", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -21,6 +30,7 @@ class Finished:
 @pytest.fixture
 def cli(capfd):
     """Run `boxls` in this process: cli("solve", path) gives the exit code and both outputs."""
+    from boxls.cli import main  # only once the path is settled
 
     def run(*words):
         capfd.readouterr()

@@ -17,7 +17,10 @@ INTERRUPTED = 130
 
 
 def _application(names: Sequence[str]) -> typer.Typer:
-    application = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    # Typer's rich help shows a flag as `--json <bool>`, a form that its parser refuses.
+    application = typer.Typer(
+        add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
 
     @application.callback(invoke_without_command=True)
     def boxls(

@@ -14,7 +14,7 @@ from boxls.support.outputs import require_safe_outputs
 
 PAGE, RECORD, FIGURES, DATA = "index.html", "report.json", "figures", "data"
 _FORMAT, _VERSION = "boxls-report", 1
-_PACKAGES = "boxls", "hypothesis", "matplotlib", "numpy"
+_PACKAGES = "boxls", "gmpy2", "hypothesis", "matplotlib", "numpy"
 _MOST_RECORD_LINES = 100
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 
+from markupsafe import Markup
+
 from boxls.invariants.engine.verdicts import COUNTS, counts
 from boxls.plots.drawing import render
 from boxls.report.claims_table import ClaimRow, claims_table
 from boxls.report.exhibit import Exhibit, Section
 from boxls.report.folder import DATA, FIGURES, PAGE, RECORD
-from boxls.report.markup import Html, formula, inline_svg, tag
+from boxls.report.markup import formula, inline_svg, tag
 from boxls.report.scaling import method
 from boxls.report.study import QUICK, Study
 from boxls.spec.claims import AS_PRINTED
@@ -18,7 +20,7 @@ _PAPER = (
     "Complexity results and active-set identification of a derivative-free method for "
     "bound-constrained problems"
 )
-_HEAD = Html(
+_HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     '<link rel="icon" href="data:,">'
 )
@@ -47,13 +49,13 @@ def _page(study: Study, figures: Mapping[str, bytes]) -> str:
     sections = (
         tag("section", tag("h2", title), *parts, id=key) for key, (title, parts) in chapters.items()
     )
-    style = Html(files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
+    style = Markup(files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
     head = tag("head", _HEAD, tag("title", _TITLE), tag("style", style))
     body = tag("body", tag("header", *_opening(study), tag("nav", *links)), tag("main", *sections))
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
 
 
-def _opening(study: Study) -> Iterator[Html]:
+def _opening(study: Study) -> Iterator[Markup]:
     yield tag("h1", _TITLE)
     yield tag(
         "p",
@@ -83,7 +85,7 @@ def _opening(study: Study) -> Iterator[Html]:
     yield tag("div", *outcome, class_="outcome faulty" if study.faults else "outcome")
 
 
-def _claims(study: Study) -> Iterator[Html]:
+def _claims(study: Study) -> Iterator[Markup]:
     plan = study.plan
     yield tag(
         "p",
@@ -108,7 +110,7 @@ def _claims(study: Study) -> Iterator[Html]:
     yield tag("table", tag("thead", tag("tr", *header)), body)
 
 
-def _claim_row(row: ClaimRow) -> Html:
+def _claim_row(row: ClaimRow) -> Markup:
     contents = [[text] for text in counts(row.tally)]
     if row.tally.closest is not None:
         filled = tag("span", style=f"width: {min(row.tally.closest, 1):.1%}")
@@ -125,7 +127,7 @@ def _claim_row(row: ClaimRow) -> Html:
     )
 
 
-def _errata(study: Study, figures: Mapping[str, bytes]) -> Iterator[Html]:
+def _errata(study: Study, figures: Mapping[str, bytes]) -> Iterator[Markup]:
     yield tag(
         "p",
         "These statements fail in the arXiv text we worked from. The method and its orders of "
@@ -140,20 +142,20 @@ def _errata(study: Study, figures: Mapping[str, bytes]) -> Iterator[Html]:
     yield from _sections(study.errata, figures)
 
 
-def _work(study: Study, figures: Mapping[str, bytes]) -> Iterator[Html]:
+def _work(study: Study, figures: Mapping[str, bytes]) -> Iterator[Markup]:
     yield from (tag("p", text) for text in method(study.plan.sweeps))
     yield tag("p", "All the fitted slopes: ", _data_link(study.slopes.name))
     yield from _sections(study.scaling, figures)
 
 
-def _sections(sections: Sequence[Section], figures: Mapping[str, bytes]) -> Iterator[Html]:
+def _sections(sections: Sequence[Section], figures: Mapping[str, bytes]) -> Iterator[Markup]:
     for section in sections:
         yield tag("h3", section.title)
         yield from (tag("p", text) for text in section.text)
         yield tag("div", *(_figure(one, figures) for one in section.exhibits), class_="figures")
 
 
-def _figure(exhibit: Exhibit, figures: Mapping[str, bytes]) -> Html:
+def _figure(exhibit: Exhibit, figures: Mapping[str, bytes]) -> Markup:
     name = exhibit.table.name
     svg_link = tag("a", "SVG", href=f"{FIGURES}/{name}.svg", aria_label=f"{name} as SVG")
     links = tag("span", svg_link, " · ", _data_link(name), class_="files")
@@ -161,5 +163,5 @@ def _figure(exhibit: Exhibit, figures: Mapping[str, bytes]) -> Html:
     return tag("figure", inline_svg(figures[name], name, exhibit.alt), caption, id=name)
 
 
-def _data_link(name: str) -> Html:
+def _data_link(name: str) -> Markup:
     return tag("a", "CSV", href=f"{DATA}/{name}.csv", aria_label=f"{name} as CSV")

@@ -51,7 +51,8 @@ class Study:
 
     @property
     def command(self) -> str:
-        return f"boxls report --out DIR --seed {self.seed}" + " --quick" * (self.plan == QUICK)
+        command = f"boxls report --out DIR --seed {self.seed}"
+        return f"{command} --quick" if self.plan == QUICK else command
 
     @property
     def sections(self) -> list[Section]:

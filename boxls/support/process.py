@@ -1,7 +1,7 @@
 """A child process that can be read with a deadline, and that leaves nothing behind.
 
-Between the kit and the subject stands a keeper. When the subject ends, or the kit asks or dies,
-the keeper kills the subject's process group and, on Linux, every descendant that left the group.
+Between boxls and the child stands a keeper process. When the child ends, or boxls asks or dies,
+the keeper kills the child's process group and, on Linux, every descendant that left the group.
 """
 
 import ctypes
@@ -32,7 +32,9 @@ class Child:
 
     def __init__(self, main: Callable[[int, int], None]) -> None:
         if not hasattr(os, "fork"):
-            raise InputError("the conformance kit needs a POSIX system; on Windows, use WSL")
+            raise InputError(
+                "running a program or a subject needs a POSIX system; on Windows, use WSL"
+            )
         their_input, self._input = os.pipe()
         self._output, their_output = os.pipe()
         self._lifeline, their_lifeline = socket.socketpair()
@@ -113,7 +115,7 @@ def _wait_for(descriptor: int, event: int, deadline: float) -> None:
 def _keep(
     main: Callable[[int, int], None], reading: int, writing: int, lifeline: socket.socket
 ) -> None:
-    os.setsid()  # Ctrl-C is for the kit, which then ends the subject
+    os.setsid()  # Ctrl-C is for boxls, which then ends the child
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     if sys.platform == "linux":  # orphaned descendants become the keeper's children
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)

@@ -16,7 +16,7 @@ def progress_bar(
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    count = "{task.completed:,}" + ("" if total is None else "/{task.total:,}")
+    count = "{task.completed:,}" if total is None else "{task.completed:,}/{task.total:,}"
     with Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),

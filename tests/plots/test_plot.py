@@ -20,7 +20,8 @@ from boxls.plots.run_figure import plot_rows, plot_trace, require_plottable
 from boxls.plots.run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
 from boxls.spec.errors import InputError
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Matplotlib 3.9 calls pyparsing by names that pyparsing has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib|pyparsing")
 
 BOWL = boxls.Quadratic([[4, -4], [-4, 5]], [-4, 1])
 SQUARE = [(-2, 2), (-2, 2)]

@@ -187,7 +187,5 @@ def test_a_file_is_not_a_folder(cli, tmp_path):
 
 def test_markup_escapes_text_and_attributes():
     inner = tag("b", "<&>", data_label='"')
-    assert (
-        tag("p", inner, class_="x") == '<p class="x"><b data-label="&quot;">&lt;&amp;&gt;</b></p>'
-    )
+    assert tag("p", inner, class_="x") == '<p class="x"><b data-label="&#34;">&lt;&amp;&gt;</b></p>'
     assert formula("Δ_{k+1} < f_min") == "Δ<sub>k+1</sub> &lt; f<sub>min</sub>"

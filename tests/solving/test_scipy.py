@@ -81,5 +81,5 @@ def test_as_the_local_solver_of_basinhopping():
         return np.cos(14.5 * x[0] - 0.3) + (x[0] + 0.2) * x[0]
 
     local = {"method": boxls.scipy_method, "bounds": [(-1, 1)], "options": {"initial_step": 0.01}}
-    result = optimize.basinhopping(wavy, [1.0], niter=40, minimizer_kwargs=local, rng=1)
+    result = optimize.basinhopping(wavy, [1.0], niter=40, minimizer_kwargs=local, seed=1)
     assert result.x[0] == pytest.approx(-0.1951, abs=1e-3)
