@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from boxls.plots.history import floats
-from boxls.spec.arithmetic import Integers, Numbers, is_finite
+from boxls.plots.history import Plottable, floats
+from boxls.spec.arithmetic import Integers, Number, Numbers, is_finite
 
 Panel: TypeAlias = Callable[[Axes], None]
 
@@ -45,7 +45,7 @@ _STYLE = {
     "savefig.dpi": 150,
     "svg.hashsalt": "boxls",  # or the ids in an SVG would be random
 }
-_UNDATED: dict[str, dict[str, Any]] = {
+_UNDATED: dict[str, dict[str, str | None]] = {
     "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
     "pdf": {"CreationDate": None},
     "png": {},
@@ -57,8 +57,8 @@ def render(panels: Sequence[Panel], kind: str = "svg", title: str | None = None)
     columns, rows = min(len(panels), 2), (len(panels) + 1) // 2
     size = PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows + (0.3 if title else 0)
     metadata, output = dict(_UNDATED[kind]), io.BytesIO()
-    style: Any = ["default", _STYLE]
-    with matplotlib.style.context(style), warnings.catch_warnings(), np.errstate(all="ignore"):
+    style = matplotlib.style.context(_STYLE, after_reset=True)
+    with style, warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(size, layout="constrained")
         for number, panel in enumerate(panels, 1):
@@ -77,13 +77,13 @@ def legend_below(axes: Axes, columns: int = 2) -> None:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.19), ncols=columns, borderpad=0)
 
 
-def linear(numbers: Any) -> Numbers:
+def linear(numbers: Plottable) -> Numbers:
     """Floats for a linear axis, with NaN for those that would overflow its ticks."""
     values = floats(numbers)
     return np.where(np.abs(values) < 1e300, values, np.nan)
 
 
-def decades(numbers: Any) -> Numbers:
+def decades(numbers: Plottable) -> Numbers:
     """log₁₀, also of Fractions beyond the range of floats. NaN where it is not finite."""
     array = np.asarray(numbers)
     if array.dtype == object:
@@ -91,7 +91,7 @@ def decades(numbers: Any) -> Numbers:
     return np.log10(np.where((array > 0) & (array < np.inf), array, np.nan))
 
 
-def _exact_decade(number: Any) -> float:
+def _exact_decade(number: Number) -> float:
     if not (is_finite(number) and number > 0):
         return math.nan
     numerator, denominator = map(int, number.as_integer_ratio())
@@ -135,5 +135,6 @@ def curve(
     if "marker" not in style:
         drawn = np.pad(~np.isnan(values[kept]), 1)
         alone = drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
-        style |= {"marker": ".", "markevery": alone.tolist()} if alone.any() else {}
+        if alone.any():
+            style |= {"marker": ".", "markevery": alone.tolist()}
     axes.plot(k[kept], values[kept], label=label, **style)

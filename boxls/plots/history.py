@@ -1,8 +1,8 @@
 """A run, iterate by iterate, as the arrays that its figure is drawn from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Collector, Stretch
 from boxls.invariants.objectives.quadratic import Quadratic
-from boxls.spec.arithmetic import Integers, Numbers, is_finite, to_float
+from boxls.spec.arithmetic import Integers, N, Number, Numbers, is_finite, to_float
 from boxls.spec.definitions import potential
 from boxls.spec.errors import InputError
 from boxls.spec.records import End, Iteration, Search, Start
 from boxls.spec.trace import Trace
+
+Plottable: TypeAlias = Number | Numbers | Integers | Sequence["Plottable"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class History:
     Delta: Numbers
     x: Numbers | None = None  # in the caller's variables, as are `bounds` and `end`
     side: Numbers | None = None  # -1 on the lower bound, +1 on the upper, 0 inside or fixed
-    eta: Any = None
+    eta: Numbers | None = None  # one number, as an array of no dimensions
 
     fall: Numbers | None = None  # Φ_k − Φ_{k+1}
     least_fall: Numbers | None = None  # c₁Δ²_{k+1}
@@ -46,12 +48,19 @@ class History:
     @property
     def settled_at(self) -> Integers:
         """For each coordinate, the first row from which its `side` no longer changes."""
-        side = np.asarray(self.side)
+        side = present(self.side)
         differs = (side != side[-1])[::-1]
         return np.where(differs.any(axis=0), len(side) - differs.argmax(axis=0), 0)
 
 
-def floats(numbers: Any) -> Numbers:
+def present(column: Numbers | None) -> Numbers:
+    """A column that only some histories have, where the caller knows that this one does."""
+    if column is None:
+        raise ValueError("the history lacks a column that is asked for")
+    return column
+
+
+def floats(numbers: Plottable) -> Numbers:
     """The nearest floats, with infinities where Fractions are too large."""
     array = np.asarray(numbers)
     if array.dtype != object:
@@ -59,7 +68,7 @@ def floats(numbers: Any) -> Numbers:
     return np.array([to_float(number) for number in array.flat]).reshape(array.shape)
 
 
-def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
+def history_of_trace(trace: Trace[N], objective: object = None) -> History:
     """The sides of Theorems 2 and 3 are the checkers' own. Only a Quadratic objective is used."""
     setup, quadratic = trace.setup, objective if isinstance(objective, Quadratic) else None
     if quadratic is not None and len(quadratic.b) != len(setup.x0):
@@ -68,7 +77,7 @@ def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
         )
     model = Model(setup, quadratic)
     start, last = (trace.records[0], trace.records[-1]) if trace.records else (None, None)
-    model.f0 = start.value if isinstance(start, Start) else np.nan
+    model.f0 = model.array([start.value if isinstance(start, Start) else np.nan])[0]
     parts = {
         "value": [model.array([model.f0])],
         "Delta": [model.array([max(setup.first_tentative)])],
@@ -86,7 +95,7 @@ def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
             np.arange(len(x)),
             x=floats(x) * scale,
             side=side,
-            eta=model.eta,
+            eta=np.asarray(model.eta),
             bounds=floats([model.lower, model.upper]) * scale,
             end=floats(last.x) * scale if isinstance(last, End) else None,
             scaled=setup.scale is not None,
@@ -95,7 +104,7 @@ def history_of_trace(trace: Trace[Any], objective: object = None) -> History:
         )
 
 
-def _stretches(trace: Trace[Any]) -> Iterator[Stretch]:
+def _stretches(trace: Trace[N]) -> Iterator[Stretch]:
     collector = Collector(trace.setup)
     for record in trace.records:
         if isinstance(record, Search):  # the trials are not needed
@@ -129,7 +138,13 @@ def _columns(evidence: Evidence) -> Iterator[tuple[str, Numbers]]:
             yield "chi_rounding", allowance.chi + allowance.chi_excuse
 
 
-def history_of_rows(k: Any, value: Any, Delta: Any, x: Any = None, eta: Any = None) -> History:
+def history_of_rows(
+    k: Plottable,
+    value: Plottable,
+    Delta: Plottable,
+    x: Plottable | None = None,
+    eta: Plottable | None = None,
+) -> History:
     """The rows of a log, in floats. A log names neither its box nor c₁."""
     k, value, Delta = floats(k), floats(value), floats(Delta)
     x = None if x is None else floats(x)
@@ -137,10 +152,10 @@ def history_of_rows(k: Any, value: Any, Delta: Any, x: Any = None, eta: Any = No
         raise InputError("there are no rows to plot")
     if not k.shape == value.shape == Delta.shape or (x is not None and len(x) != len(k)):
         raise InputError("the columns to plot differ in length")
+    eta = None if eta is None else floats(eta)
     fall = None
     if eta is not None:
-        eta = to_float(eta)
         with np.errstate(all="ignore"):
-            fall = potential(-np.diff(value), Delta[:-1], eta) - potential(0, Delta[1:], eta)
+            fall = potential(-np.diff(value), Delta[:-1], eta) - eta * Delta[1:] ** 2
     x = None if x is None else x.reshape(len(k), -1)
     return History(k, value, Delta, x=x, eta=eta, fall=fall)

@@ -3,10 +3,9 @@
 import os
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
-from boxls.plots.history import History, history_of_rows, history_of_trace
-from boxls.spec.arithmetic import Number
+from boxls.plots.history import History, Plottable, history_of_rows, history_of_trace
+from boxls.spec.arithmetic import N, Number
 from boxls.spec.errors import InputError
 from boxls.spec.trace import Trace
 from boxls.support.outputs import require_safe_outputs
@@ -31,7 +30,7 @@ def require_plottable(path: str | os.PathLike[str]) -> None:
 
 
 def plot_trace(
-    trace: Trace[Any],
+    trace: Trace[N],
     path: str | os.PathLike[str],
     *,
     objective: object = None,
@@ -43,12 +42,12 @@ def plot_trace(
 
 
 def plot_rows(
-    k: Any,
-    value: Any,
-    Delta: Any,
+    k: Plottable,
+    value: Plottable,
+    Delta: Plottable,
     path: str | os.PathLike[str],
     *,
-    x: Any = None,
+    x: Plottable | None = None,
     eta: Number | None = None,
     title: str | None = None,
 ) -> None:

@@ -24,7 +24,7 @@ from boxls.plots.drawing import (
     linear,
     outline,
 )
-from boxls.plots.history import History, floats
+from boxls.plots.history import History, floats, present
 from boxls.spec.arithmetic import Integers, Numbers
 from boxls.spec.definitions import potential
 
@@ -47,7 +47,7 @@ def panels_of(history: History) -> list[Panel]:
 
 def draw_path(history: History, axes: Axes) -> None:
     """The path in the plane. Each iteration moves along x[0] and then along x[1] (rule A2)."""
-    x = linear(history.x)
+    x = linear(present(history.x))
     if history.end is not None:
         x = np.vstack([x, linear(history.end)])
     x = x[np.union1d(outline(x[:, 0]), outline(x[:, 1]))]
@@ -146,7 +146,7 @@ def draw_steps(history: History, axes: Axes) -> None:
 
 def draw_bounds(history: History, axes: Axes) -> None:
     """When each coordinate was on a bound, and from which iterate it stayed there."""
-    side = np.asarray(history.side)
+    side = present(history.side)
     k, touching = history.k, np.flatnonzero(side.any(axis=0))
     axes.set_title("When each bound was identified")
     if len(touching) > MOST_ROWS:
@@ -156,7 +156,7 @@ def draw_bounds(history: History, axes: Axes) -> None:
         last = k[history.settled_at.max()]
         axes.axvline(last, color=INK, linestyle=":", label=f"no change from $k$ = {last:,}")
         axes.set_ylabel("coordinates")
-        axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        axes.locator_params("y", integer=True)
     else:
         _draw_timelines(history, np.arange(side.shape[1]), touching, axes)
     label_counts(axes, _ITERATION)
@@ -164,7 +164,7 @@ def draw_bounds(history: History, axes: Axes) -> None:
 
 
 def _draw_timelines(history: History, every: Integers, touching: Integers, axes: Axes) -> None:
-    side = np.asarray(history.side)
+    side = present(history.side)
     shown = every if len(every) <= MOST_ROWS else touching
     k, settled, rows = history.k, history.settled_at, np.arange(len(shown))
     axes.hlines(rows, k[0] - 0.5, k[-1] + 0.5, color=PALE, linewidth=1)
@@ -188,7 +188,7 @@ def _draw_timelines(history: History, every: Integers, touching: Integers, axes:
 
 
 def draw_coordinates(history: History, axes: Axes) -> None:
-    x = np.asarray(history.x)
+    x = present(history.x)
     looks = [(colour, dashes) for dashes in ("-", "--") for colour in (BLUE, RED, INK)]
     for i, (column, (colour, dashes)) in enumerate(zip(x.T, looks, strict=False)):
         curve(axes, history.k, linear(column), f"x[{i}]", color=colour, linestyle=dashes)

@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from boxls.conformance.campaign.examination import witness_experiments
 from boxls.invariants.check_trace import check_trace
-from boxls.invariants.engine.verdicts import Verdict
+from boxls.invariants.engine.verdicts import Tally, Verdict
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.reference.run import Run, drive
 from boxls.report.errata_panels import Side, draw_expansions, draw_sides, draw_trials
@@ -79,7 +78,9 @@ def errata_sections() -> list[Section]:
     return [_section(claim, witness) for claim, witness in WITNESSES.items()]
 
 
-def _checked_run(witness: Witness, claim: str, *, as_printed: bool) -> tuple[Trace[Any], Any, Any]:
+def _checked_run(
+    witness: Witness, claim: str, *, as_printed: bool
+) -> tuple[Trace[Fraction], Quadratic, Tally]:
     """The trace, the objective and the claim's tally, under the reading that has this claim."""
     readings = witness_experiments(witness, as_printed=as_printed)
     experiment = next(reading for reading in readings if claim in reading.claims)
@@ -102,8 +103,8 @@ def _section(claim: str, witness: Witness) -> Section:
     faults = []
     if corrected.verdict is not Verdict.HOLDS:
         faults.append(f"on the witness of {claim}, {erratum.corrected} is {corrected.verdict}")
-    rival = corrected_trace if witness.printed_line_13 else None
-    exhibits = [_run_exhibit(f"{name}-run", trace, fun, rival)]
+    by_prose = corrected_trace if witness.printed_line_13 else None
+    exhibits = [_run_exhibit(f"{name}-run", trace, fun, by_prose)]
     if (violation := printed.violation) is None:
         faults.append(f"{claim} is not violated by its witness")
     else:
@@ -114,6 +115,7 @@ def _section(claim: str, witness: Witness) -> Section:
             )
         ]
         sides.sort(key=lambda side: not side.of_run)
+        reading = " for the prose" if witness.printed_line_13 else ""
         exhibits.append(
             Exhibit(
                 DataTable(f"{name}-sides", ("side", "value"), [(s.label, s.value) for s in sides]),
@@ -121,21 +123,23 @@ def _section(claim: str, witness: Witness) -> Section:
                 "Two bars: " + "; ".join(f"{s.label}, {show_number(s.value)}" for s in sides) + ".",
                 f"{claim} is violated: it reads {show_number(violation.left)} "
                 f"{violation.relation} {show_number(violation.right)}. On the same problem, "
-                f"{erratum.corrected} {corrected.verdict}{' for the prose' * bool(rival)}.",
+                f"{erratum.corrected} {corrected.verdict}{reading}.",
             )
         )
     return Section(erratum.title, [erratum.cause, setting], exhibits, faults)
 
 
-def _run_exhibit(name: str, trace: Trace[Any], fun: Quadratic, rival: Trace[Any] | None) -> Exhibit:
-    """The first iteration. `rival` is the run that follows the prose, where the two differ."""
+def _run_exhibit(
+    name: str, trace: Trace[Fraction], fun: Quadratic, by_prose: Trace[Fraction] | None
+) -> Exhibit:
+    """The first iteration. `by_prose` is the run that follows the prose, where the two differ."""
     trials = [record for record in trace.records if isinstance(record, Evaluation)]
     x0, end = trace.setup.x0[0], _first_iterate(trace)
     rows: list[tuple[object, ...]] = [("x0", None, x0, fun([x0]))]
     ends = {"x₁": end}
-    if rival is not None:
-        ends = {"x₁ as printed": end, "x₁ by the prose": _first_iterate(rival)}
-    count = f"{len(trials):,} trial" + "s" * (len(trials) != 1)
+    if by_prose is not None:
+        ends = {"x₁ as printed": end, "x₁ by the prose": _first_iterate(by_prose)}
+    count = "1 trial" if len(trials) == 1 else f"{len(trials):,} trials"
     caption = f"The first iteration makes {count}, and leaves " + ", but ".join(
         f"{label} at {x}" for label, (x, _) in ends.items()
     )
@@ -156,7 +160,7 @@ def _run_exhibit(name: str, trace: Trace[Any], fun: Quadratic, rival: Trace[Any]
     )
 
 
-def _first_iterate(trace: Trace[Any]) -> tuple[Fraction, Fraction]:
+def _first_iterate(trace: Trace[Fraction]) -> tuple[Fraction, Fraction]:
     search = next(record for record in trace.records if isinstance(record, Search))
     return search.position, search.value
 

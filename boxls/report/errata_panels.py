@@ -78,8 +78,10 @@ def draw_expansions(steps: Sequence[Fraction], axes: Axes) -> None:
 
 def draw_sides(quantity: str, sides: Sequence[Side], axes: Axes) -> None:
     for row, side in enumerate(sides):
-        look = {"color": BLUE} if side.of_run else {"fc": "white", "ec": RED, "hatch": "///"}
-        axes.barh(row, float(side.value), 0.36, linewidth=1.5, **look)  # type: ignore[arg-type]
+        if side.of_run:
+            axes.barh(row, float(side.value), 0.36, linewidth=1.5, color=BLUE)
+        else:
+            axes.barh(row, float(side.value), 0.36, linewidth=1.5, fc="white", ec=RED, hatch="///")
         text = f"{side.label}: {show_number(side.value)}"
         axes.annotate(text, (0, row - 0.18), (5, 6), textcoords="offset points", fontsize=11)
     axes.set(title="The two sides", xlabel=quantity, yticks=[], ylim=(len(sides) - 0.45, -0.7))

@@ -9,26 +9,29 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.plots.drawing import render
-from boxls.plots.history import History, floats, history_of_trace
+from boxls.plots.history import History, floats, history_of_trace, present
 from boxls.plots.run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
 from boxls.report.exhibit import DataTable, Exhibit, Section
 from boxls.solving.minimize import minimize
-from boxls.spec.arithmetic import Numbers, Values
+from boxls.spec.arithmetic import Numbers
 from boxls.spec.definitions import potential
 
 PLANTED_SIZE = 12
-_XTOL = Fraction(1, 2000)
+_GAMMA, _XTOL = Fraction(1, 10), Fraction(1, 2000)
 
 
-def _run(fun: Quadratic, x0: Sequence[Any], bounds: Any, step: Fraction) -> History:
-    options: dict[str, Any] = {"gamma": Fraction(1, 10), "initial_step": step, "xtol": _XTOL}
-    trace: Any = minimize(fun, x0, bounds, exact=True, trace=True, **options).trace
+def _run(
+    fun: Quadratic, x0: Sequence[Fraction | int], bounds: Sequence[tuple[int, int]], step: Fraction
+) -> History:
+    trace = minimize(
+        fun, x0, bounds, gamma=_GAMMA, initial_step=step, xtol=_XTOL, exact=True, trace=True
+    ).trace
+    assert trace is not None
     return history_of_trace(trace, fun)
 
 
@@ -57,9 +60,9 @@ def planted_run(seed: int) -> tuple[History, list[int]]:
 
 def plane_section() -> Section:
     run = plane_run()
-    x = np.asarray(run.x)
+    x = present(run.x)
     last, settled = run.k[-1], run.settled_at[0]
-    Phi = potential(run.value, run.Delta, run.eta)
+    Phi = np.asarray(potential(run.value, run.Delta, present(run.eta)))
     exhibits = [
         Exhibit(
             _by_iterate("run-path", run, x_0=x[:, 0], x_1=x[:, 1], f=run.value),
@@ -93,7 +96,7 @@ def plane_section() -> Section:
 
 def planted_section(seed: int) -> Section:
     run, sides = planted_run(seed)
-    side = np.asarray(run.side)
+    side = present(run.side)
     active = np.flatnonzero(sides)
     right = int((side[-1] == sides)[active].sum())
     outcome = (
@@ -117,7 +120,7 @@ def planted_section(seed: int) -> Section:
 
 
 def _criticality(name: str, run: History) -> Exhibit:
-    closest = (floats(run.chi) / floats(run.chi_bound)).max()
+    closest = (floats(present(run.chi)) / floats(present(run.chi_bound))).max()
     return Exhibit(
         _by_iterate(name, run, chi=run.chi, bound=run.chi_bound, Delta=run.Delta),
         partial(draw_steps, run),
@@ -127,22 +130,22 @@ def _criticality(name: str, run: History) -> Exhibit:
     )
 
 
-def _by_iterate(name: str, run: History, **columns: Values | None) -> DataTable:
+def _by_iterate(name: str, run: History, **columns: Numbers | None) -> DataTable:
     """Rounded to floats. A column that describes iterations is empty in the last row."""
-    values = (floats(column).tolist() for column in columns.values())
+    values = (floats(present(column)).tolist() for column in columns.values())
     return DataTable(name, ("k", *columns), list(zip_longest(run.k.tolist(), *values)))
 
 
 def _sides(name: str, run: History) -> DataTable:
-    side = np.asarray(run.side)
+    side = present(run.side)
     header = ("k", *(f"side_{i}" for i in range(side.shape[1])))
     return DataTable(name, header, np.column_stack([run.k, side]).tolist())
 
 
 def _faults(name: str, run: History) -> list[str]:
     sides: dict[str, tuple[Numbers, Numbers]] = {
-        "theorem-2": (np.asarray(run.chi), np.asarray(run.chi_bound)),
-        "theorem-3": (np.asarray(run.least_fall), np.asarray(run.fall)),
+        "theorem-2": (present(run.chi), present(run.chi_bound)),
+        "theorem-3": (present(run.least_fall), present(run.fall)),
     }
     return [f"{claim} is violated in {name}" for claim, (a, b) in sides.items() if (a > b).any()]
 
