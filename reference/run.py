@@ -1,23 +1,18 @@
 """The driver: it turns trials into points, reports records, and applies the stopping rules."""
 
 import math
-from collections.abc import Callable, Generator
-from typing import Any, Generic, TypeAlias
+from collections.abc import Callable, Generator, MutableSequence
+from typing import Generic, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from boxls.reference.algorithm import State, iteration
-from boxls.reference.arguments import read_value
+from boxls.reference.algorithm import State, Trial, iteration
+from boxls.reference.stalling import StallDetector
+from boxls.reference.values import Point, read_value
 from boxls.spec.arithmetic import LARGEST, N, show_number
 from boxls.spec.errors import InputError
-from boxls.spec.records import End, Evaluation, Iteration, Observer, Start, Status
+from boxls.spec.records import End, Evaluation, Iteration, Observer, Record, Start, Status
 from boxls.spec.setup import Setup
-
-Point: TypeAlias = NDArray[Any]  # float64, or object for Fractions
-
-# The most that the trials in one direction have shown (rule S4), in rising order.
-_UNTRIED, _TOO_SHORT, _UNDEFINED, _FLAT, _INFORMATIVE = range(5)
 
 _MESSAGES = {
     Status.CONVERGED: "converged: an unsuccessful iteration left every step at or below xtol",
@@ -30,7 +25,11 @@ _MESSAGES = {
 
 
 class Run(Generic[N]):
-    """One run of Algorithm 1. Whoever consumes `points` evaluates f and keeps its budget."""
+    """One run of Algorithm 1. Its caller evaluates f at `point`, `tell`s it, and keeps the budget.
+
+    Between two values a run can be copied or pickled. The generator of its iteration cannot, so a
+    copy starts that again from `iteration_start`, and sends it the `iteration_values`.
+    """
 
     def __init__(self, setup: Setup[N], maxiter: int, observe: Observer[N] | None = None) -> None:
         self.setup: Setup[N] = setup
@@ -40,17 +39,18 @@ class Run(Generic[N]):
         self.status = Status.UNFINISHED
         self.message = _MESSAGES[self.status]
         self.nit = 0
-        self.nfev = 0  # kept by the consumer, who knows which values were paid for
+        self.nfev = 0  # kept by the caller, who knows which values were evaluated
         self.last_failure: tuple[N, N] | None = None  # the value and the Δ that it left
-        dtype = object if setup.exact else float
-        self._x = np.array(setup.x0, dtype)
-        self._scale = None if setup.scale is None else np.array(setup.scale, dtype)
-        # Through a memoryview the algorithm updates the array, yet computes in Python floats.
-        coordinates: Any = self._x if setup.exact else self._x.data
-        no_value: Any = math.nan
-        self.state: State[N] = State(coordinates, no_value, setup.first_tentative)
-        self._shown = {sign: [_UNTRIED] * len(setup.x0) for sign in (-1, +1)}
-        self._starts_short: bool = max(self.state.tentative) <= setup.xtol
+        self._x = np.array(setup.x0, object if setup.exact else float)
+        self._scale = None if setup.scale is None else np.array(setup.scale, self._x.dtype)
+        no_value: N = read_value(math.nan, exact=setup.exact)
+        self.state: State[N] = State(self._coordinates(), no_value, setup.first_tentative)
+        self.point: Point | None = self.x  # a new array that awaits its value; None at the end
+        self.iteration_start: State[N] | None = None  # None until the first iteration
+        self.iteration_values: list[N] = []  # told since then
+        self._trials: Generator[Trial[N], N, bool]
+        self._trial: Trial[N] | None = None  # the one at `point`, unless that is x₀
+        self._stall: StallDetector[N] = StallDetector(setup)
         self._started = False
 
     def unscaled(self, x: Point) -> Point:
@@ -62,29 +62,35 @@ class Run(Generic[N]):
         """The last accepted point, in the caller's variables."""
         return self.unscaled(self._x)
 
-    def points(self) -> Generator[Point | None, N, None]:
-        """Yield each point to evaluate, as a new array, and take its value; None at the end."""
-        state, setup = self.state, self.setup
-        self._begin((yield self.x))
-        while self.status is Status.UNFINISHED:
-            if self.nit >= self.maxiter:
-                self.stop(Status.MAXITER)
-            elif (successful := (yield from self._iteration_points())) is not None:
-                self.nit += 1
-                if self.observe is not None:
-                    self.observe(Iteration(self.nit - 1, successful, tuple(state.tentative)))
-                if not successful:
-                    self.last_failure = state.value, max(state.tentative)
-                if not self._callback_allows():
-                    self.stop(Status.CALLBACK)
-                elif not successful and max(state.tentative) <= setup.xtol:  # S1
-                    doubt = self._doubt()
-                    self.stop(Status.STALLED if doubt else Status.CONVERGED, doubt)
-        yield None
+    def tell(self, value: N) -> None:
+        """Take f at `point`, and go on to the next point or to the end."""
+        self.point = None  # if anything below raises, the run is over
+        if self._trial is None:
+            self._begin(value)
+            return
+        state = self.state
+        i, sign, step, position = self._trial
+        if self.observe is not None:
+            self.observe(Evaluation(i, sign, step, position, value))
+        if value == -math.inf:  # S3
+            state.x[i], state.value = position, value
+            self.stop(Status.UNBOUNDED)
+            return
+        self._stall.note(i, sign, state.x[i], state.value, position, value)
+        self.iteration_values.append(value)
+        try:
+            trial = self._trials.send(value)
+        except StopIteration as finished:
+            successful = finished.value
+        else:
+            self._ask(trial)
+            return
+        self._end_iteration(successful)
+        self._start_iteration()
 
     def stop(self, status: Status, message: str = "") -> None:
         """End the run at the last accepted point (rule S2)."""
-        self.status, self.message = status, message or _MESSAGES[status]
+        self.point, self.status, self.message = None, status, message or _MESSAGES[status]
         if self.observe is not None and self._started:
             self.observe(End(status, tuple(self.state.x), self.state.value))
 
@@ -102,42 +108,47 @@ class Run(Generic[N]):
             self.stop(Status.UNBOUNDED)
         elif not self.setup.box.free:  # P2
             self.stop(Status.CONVERGED, "converged: every variable is fixed")
+        self._start_iteration()
 
-    def _iteration_points(self) -> Generator[Point, N, bool | None]:
-        """The points of one iteration. Returns its success, or None if it ended the run."""
-        state, observe, shown, scale = self.state, self.observe, self._shown, self._scale
-        x, copy, infinity = state.x, self._x.copy, math.inf
-        send: Any = iteration(state, self.setup.box, self.setup.parameters, observe).send
-        value: Any = None
-        while True:
-            try:
-                i, sign, step, position = send(value)
-            except StopIteration as finished:
-                return bool(finished.value)
-            if not abs(position if scale is None else position * self._scale_of(i)) <= LARGEST:
-                self.stop(Status.UNBOUNDED, "stopped as unbounded: a trial point overflowed")  # S3
-                return None
-            point = copy()
-            point[i] = position
-            value = yield point if scale is None else point * scale
-            if observe is not None:
-                observe(Evaluation(i, sign, step, position, value))
-            if position != x[i] and -infinity < value < infinity:
-                if self._starts_short and value == state.value:
-                    shown[sign][i] = max(shown[sign][i], _FLAT)
-                else:
-                    shown[sign][i] = _INFORMATIVE
-            elif value == -infinity:  # S3
-                x[i], state.value = position, value
-                self.stop(Status.UNBOUNDED)
-                return None
+    def _start_iteration(self) -> None:
+        """Go on to the first trial of an iteration. It loops, as no trial may fit in one."""
+        state, setup = self.state, self.setup
+        while self.status is Status.UNFINISHED:
+            if self.nit >= self.maxiter:
+                self.stop(Status.MAXITER)
+                return
+            self.iteration_start = State(self._x.tolist(), state.value, state.tentative)
+            self.iteration_values = []
+            self._trials = iteration(state, setup.box, setup.parameters, self.observe)
+            if (trial := next(self._trials, None)) is not None:
+                self._ask(trial)
+                return
+            self._end_iteration(successful=False)
+
+    def _ask(self, trial: Trial[N]) -> None:
+        i, _, _, position = self._trial = trial
+        scale = self._scale
+        if not abs(position if scale is None else position * scale.item(i)) <= LARGEST:  # S3
+            self.stop(Status.UNBOUNDED, "stopped as unbounded: a trial point overflowed")
+            return
+        point = self._x.copy()
+        point[i] = position
+        self.point = point if scale is None else point * scale
+
+    def _end_iteration(self, successful: bool) -> None:
+        state = self.state
+        self.nit += 1
+        if self.observe is not None:
+            self.observe(Iteration(self.nit - 1, successful, tuple(state.tentative)))
+        if not successful:
+            self.last_failure = state.value, max(state.tentative)
+        if not self._callback_allows():
+            self.stop(Status.CALLBACK)
+        elif not successful and max(state.tentative) <= self.setup.xtol:  # S1
+            if (cause := self._stall.cause()) is not None:  # S4
+                self.stop(Status.STALLED, f"stalled: {cause}")
             else:
-                lesson = _TOO_SHORT if position == x[i] else _UNDEFINED
-                shown[sign][i] = max(shown[sign][i], lesson)
-
-    def _scale_of(self, i: int) -> N:
-        assert self.setup.scale is not None
-        return self.setup.scale[i]
+                self.stop(Status.CONVERGED)
 
     def _callback_allows(self) -> bool:
         try:
@@ -147,32 +158,46 @@ class Run(Generic[N]):
             return False
         return True
 
-    def _doubt(self) -> str:
-        """Why small steps prove nothing about some coordinate (rule S4), or "" if they do."""
-        for i in self.setup.box.free:
-            shown = self._shown[-1][i], self._shown[+1][i]
-            if _TOO_SHORT in shown:
-                return f"stalled: the steps were too small to change x[{i}]; raise initial_step"
-            if max(shown) == _FLAT:
-                return f"stalled: the steps along x[{i}] never changed fun; raise initial_step"
-            if max(shown) == _UNDEFINED:
-                return f"stalled: fun was NaN or infinite at every trial along x[{i}]"
-            if max(shown) == _UNTRIED:
-                return f"stalled: no step fitted the bounds of x[{i}]; set x_scale or lower xtol"
-        return ""
+    def _coordinates(self) -> MutableSequence[N]:
+        """Through a memoryview the algorithm updates the array, yet computes in Python floats."""
+        return cast(MutableSequence[N], self._x if self._x.dtype == object else self._x.data)
+
+    def __getstate__(self) -> dict[str, object]:
+        state = State(self._x.tolist(), self.state.value, self.state.tentative)
+        return vars(self) | {"state": state, "_trials": None}
+
+    def __setstate__(self, attributes: dict[str, object]) -> None:
+        vars(self).update(attributes)
+        self._x = np.array(self.state.x, self._x.dtype)  # an unpickled array may be read-only
+        self.state.x = self._coordinates()
+        if self.point is not None and self.iteration_start is not None:
+            self._repeat_iteration(self.iteration_start)
+
+    def _repeat_iteration(self, start: State[N]) -> None:
+        """Bring a new generator to where the original's stood, and report no record twice."""
+        state, setup, repeating = self.state, self.setup, True
+
+        def observe_new(record: Record[N]) -> None:
+            if self.observe is not None and not repeating:
+                self.observe(record)
+
+        self._x[:], state.value, state.tentative = start.x, start.value, start.tentative
+        self._trials = iteration(state, setup.box, setup.parameters, observe_new)
+        next(self._trials)
+        for value in self.iteration_values:
+            self._trials.send(value)
+        repeating = False
 
 
-def drive(run: Run[Any], fun: Callable[[Point], object], maxfev: int) -> int:
+def drive(run: Run[N], fun: Callable[[Point], object], maxfev: int) -> int:
     """Take a run to its end with a plain objective. Returns the number of evaluations."""
-    points, exact = run.points(), run.setup.exact
-    point, kind = next(points), type(run.setup.parameters.gamma)
-    while point is not None:
+    exact, kind = run.setup.exact, type(run.setup.parameters.gamma)
+    while (point := run.point) is not None:
         if run.nfev == maxfev:
             run.stop(Status.MAXFEV)
             break
-        value: Any = fun(point)
-        if type(value) is not kind:
-            value = read_value(value, exact=exact)
+        returned = fun(point)
+        value: N = returned if type(returned) is kind else read_value(returned, exact=exact)
         run.nfev += 1
-        point = points.send(value)
+        run.tell(value)
     return run.nfev

@@ -28,3 +28,7 @@ class Parameters(Generic[N]):
         ):
             if not admissible:
                 raise InputError(f"{name} must be {allowed}, got {show_number(value)}")
+
+
+DEFAULT_PARAMETERS = Parameters(gamma=1e-6, delta=0.5, theta=0.5, c=1.0)
+DEFAULT_XTOL = 1e-8

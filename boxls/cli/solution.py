@@ -1,7 +1,5 @@
 """The result of `boxls solve`, for people and as JSON."""
 
-from typing import Any
-
 from boxls.cli.terminal import print_json, print_table
 from boxls.cli.verdicts import print_report
 from boxls.problems.problem_file import ProblemFile
@@ -34,7 +32,7 @@ def print_solution(problem: ProblemFile, result: Result, failed_trials: int) -> 
 
 
 def print_solution_json(problem: ProblemFile, result: Result, failed_trials: int) -> None:
-    content: dict[str, Any] = {
+    content: dict[str, object] = {
         "name": problem.name,
         "exact": problem.setup.exact,
         "success": result.success,
@@ -56,7 +54,7 @@ def _shown(value: Number) -> str:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _bounds(problem: ProblemFile, result: Result) -> list[str]:

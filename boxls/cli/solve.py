@@ -6,7 +6,7 @@ import sys
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -32,7 +32,7 @@ from boxls.problems.problem_file import ProblemFile, read_problem
 from boxls.solving.fingerprint import fingerprint
 from boxls.solving.result import Result
 from boxls.solving.session import Session
-from boxls.spec.arithmetic import to_number
+from boxls.spec.arithmetic import N, to_number
 from boxls.spec.claims import AS_PRINTED
 from boxls.spec.errors import InputError
 from boxls.spec.formats.trace_file import writing_trace
@@ -43,7 +43,7 @@ from boxls.support.printable import one_line
 MAX_WORKERS = 256
 
 
-def _file_option(purpose: str) -> Any:
+def _file_option(purpose: str) -> object:
     return Option(metavar="FILE", help=purpose, readable=False)
 
 
@@ -104,7 +104,7 @@ def solve(
         if check or as_printed:
             model = Model(problem.setup, problem.objective, problem.known, problem.eta_share)
             claims = AS_PRINTED if as_printed else problem.claims
-            session.check_with(TraceChecker(model, claims, replay=_replay(context.params)))
+            session.check_with(TraceChecker(model, claims, replay=_replay(context)))
         if plot is not None:
             session.keep_trace()
         if journal is not None or cache:
@@ -182,16 +182,16 @@ def _digest(objective: Objective) -> str | None:
 class _FailedTrials:
     count: int = 0
 
-    def observe(self, record: Record[Any]) -> None:
+    def observe(self, record: Record[N]) -> None:
         if isinstance(record, Evaluation) and not record.value < math.inf:
             self.count += 1
 
 
-def _trace_writer(session: Session, path: Path) -> Observer[Any]:
+def _trace_writer(session: Session[N], path: Path) -> Observer[N]:
     """Opens the file at the first record, so a run that cannot start leaves an old trace alone."""
-    write: Observer[Any] | None = None
+    write: Observer[N] | None = None
 
-    def observe(record: Record[Any]) -> None:
+    def observe(record: Record[N]) -> None:
         nonlocal write
         write = write or session.resources.enter_context(writing_trace(path, session.run.setup))
         write(record)
@@ -199,21 +199,25 @@ def _trace_writer(session: Session, path: Path) -> Observer[Any]:
     return observe
 
 
-def _replay(given: dict[str, Any]) -> Replay:
+def _replay(context: typer.Context) -> Replay:
     """The command that repeats the run up to a violation, without overwriting its outputs."""
+    given = context.params
     file = given["file"]
     words = ["boxls", "solve", f"./{file}" if file.startswith("-") else file]
     for name in ("exact", "check", "as_printed", "cache"):
-        words += [f"--{name.replace('_', '-')}"] * given[name]
+        if given[name]:
+            words.append(f"--{name.replace('_', '-')}")
     for name in ("function", "maxfev", "xtol", "journal", "timeout"):
-        words += [] if given[name] is None else [f"--{name}", str(given[name])]
-    words += ["--on-failure", "skip"] * (given["on_failure"] == OnFailure.SKIP)
+        if given[name] is not None:
+            words += [f"--{name}", str(given[name])]
+    if given["on_failure"] == OnFailure.SKIP:
+        words += ["--on-failure", "skip"]
     program = ["--", *given["command"]] if given["command"] else []
     return lambda claim, k: shlex.join([*words, "--maxiter", str(k + 1), *program])
 
 
 def _run(
-    session: Session, objective: Objective, workers: int, interrupts: Interrupts
+    session: Session[N], objective: Objective, workers: int, interrupts: Interrupts
 ) -> tuple[Result | None, BaseException | None]:
     """The result, unless not even f(x₀) is known; and whatever cut the run short."""
     try:

@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, TypeAlias
+from typing import Self, TypeAlias
 
 from boxls.external.targets import load_function
-from boxls.reference.arguments import read_value
-from boxls.spec.arithmetic import show_number
+from boxls.reference.values import Point, read_value
+from boxls.spec.arithmetic import Number, show_number
 from boxls.spec.errors import InputError
 from boxls.support.printable import one_line
 
-Objective: TypeAlias = Callable[[Any], Any]
+Objective: TypeAlias = Callable[[Point], Number]
 _SHOWN_COORDINATES = 6
 
 
@@ -39,10 +39,10 @@ class NamedFunction:
         self._target, self._exact, self._folder = target, exact, os.getcwd()
         self._function = load_function(target)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return NamedFunction, (self._target, self._exact, self._folder)
+    def __reduce__(self) -> tuple[type[Self], tuple[str, bool, str]]:
+        return type(self), (self._target, self._exact, self._folder)
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Point) -> Number:
         try:
             returned = self._function(x)
         except (Exception, SystemExit) as error:
@@ -50,7 +50,8 @@ class NamedFunction:
             place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
             cause = f"{type(error).__name__}: {error}".removesuffix(": ")[:500]
             raise EvaluationFailed(f"{self._target} raised {cause}{place}") from error
-        return read_value(returned, exact=self._exact)
+        value: Number = read_value(returned, exact=self._exact)
+        return value
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,13 @@ class WithPolicy:
     objective: Objective
     on_failure: OnFailure
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Point) -> Number:
         try:
             return self.objective(x.copy())
         except EvaluationFailed as error:
-            words = [*map(show_number, x[:_SHOWN_COORDINATES]), "..."][: len(x)]
+            words = [show_number(x_i) for x_i in x[:_SHOWN_COORDINATES]]
+            if len(x) > _SHOWN_COORDINATES:
+                words.append("...")
             message = f"at x = [{', '.join(words)}], {error}"
             if self.on_failure is OnFailure.STOP:
                 raise EvaluationFailed(message) from error

@@ -5,9 +5,12 @@ An exception there could leave a move out of the trace, which a checker would ca
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+
+from boxls.external.black_box import Objective
+from boxls.reference.values import Point
+from boxls.spec.arithmetic import Number
 
 
 class Interrupts:
@@ -38,8 +41,8 @@ class Interrupts:
         if self.received is not None:
             raise KeyboardInterrupt
 
-    def released_during(self, objective: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        def call(x: Any) -> Any:
+    def released_during(self, objective: Objective) -> Objective:
+        def call(x: Point) -> Number:
             try:
                 self.release()
                 value = objective(x)

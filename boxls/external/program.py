@@ -6,9 +6,9 @@ import signal
 import time
 from collections.abc import Sequence
 from tempfile import TemporaryFile
-from typing import Any
 
 from boxls.external.black_box import EvaluationFailed
+from boxls.reference.values import Point
 from boxls.spec.arithmetic import format_number
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.numerals import parse_float
@@ -28,7 +28,7 @@ class Program:
             raise InputError(f"cannot run {brief(command[0])}: not found, or not executable")
         self._command, self._timeout = list(command), timeout or MAX_TIMEOUT
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: Point) -> float:
         line, code = self._run(" ".join(map(format_number, x)))
         if line.startswith(ASIDE + UNUSABLE):
             raise InputError(line.removeprefix(ASIDE + UNUSABLE).strip())

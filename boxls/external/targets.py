@@ -7,12 +7,11 @@ from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from boxls.spec.errors import InputError, brief, suggestion
 
 
-def load_function(target: str) -> Callable[..., Any]:
+def load_function(target: str) -> Callable[..., object]:
     """The function that `module:function` or `file.py:function` names.
 
     The working directory becomes importable, and so does the folder of a file.
@@ -25,7 +24,7 @@ def load_function(target: str) -> Callable[..., Any]:
         raise InputError(f"{source}: no such file")
     _make_importable(Path.cwd())
     try:
-        found: Any = _import_file(Path(source).resolve()) if is_file else import_module(source)
+        found: object = _import_file(Path(source).resolve()) if is_file else import_module(source)
     except (Exception, SystemExit) as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())
         raise InputError(f"cannot import {source}: {cause}") from error
@@ -37,7 +36,7 @@ def load_function(target: str) -> Callable[..., Any]:
         found = getattr(found, part)
     if not callable(found):
         raise InputError(f"{target} is not a function: it is {brief(found)}")
-    function: Callable[..., Any] = found
+    function: Callable[..., object] = found
     return function
 
 

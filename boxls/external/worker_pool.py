@@ -6,13 +6,18 @@ import pickle
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from functools import cache
-from typing import Any
+from typing import ParamSpec, TypeVar
 
 from boxls.external.black_box import Objective
 from boxls.external.interrupts import Interrupts
+from boxls.reference.values import Point
+from boxls.spec.arithmetic import Number
 
+P = ParamSpec("P")
+T = TypeVar("T")
 _pickled_objective = b""  # in a worker
 
 
@@ -25,7 +30,7 @@ class WorkerPool(ProcessPoolExecutor):
         context = multiprocessing.get_context("spawn")
         super().__init__(size, context, _start_worker, (pickle.dumps(objective),))
 
-    def submit(self, fn: Any, /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
         self._interrupts.hold()
         future = super().submit(fn, *args, **kwargs)
         self._interrupts.release()  # the run now waits, until its next record
@@ -38,7 +43,7 @@ class WorkerPool(ProcessPoolExecutor):
         self.shutdown(cancel_futures=True)
 
 
-def evaluate_in_worker(x: Any) -> Any:
+def evaluate_in_worker(x: Point) -> Number:
     return _objective()(x)
 
 

@@ -63,7 +63,8 @@ def read_stated(flags: Mapping[str, str | None], file: Path | None) -> Stated:
         return stated
     problem = read_problem(file)
     # The defaults of a problem file are those of this solver, and say nothing of another.
-    written = {"x0", *BOUNDS, *read_document(file).get("parameters", ())}
+    section = read_document(file).get("parameters")
+    written = {"x0", *BOUNDS, *(section if isinstance(section, dict) else ())}
     return replace(
         stated,
         in_file={key: values for key, values in _vectors(problem.setup).items() if key in written},

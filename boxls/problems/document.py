@@ -6,7 +6,6 @@ import sys
 import tomllib
 from dataclasses import dataclass
 from os import PathLike, fspath
-from typing import Any
 
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.text import read_lines
@@ -32,7 +31,7 @@ class Numeral:
         return self.text
 
 
-def read_document(path: str | PathLike[str]) -> dict[str, Any]:
+def read_document(path: str | PathLike[str]) -> dict[str, object]:
     """The file's top level. It is JSON if it opens with a brace or is named *.json."""
     name, lines, length = fspath(path), [], 0
     for line in read_lines(path):
@@ -50,7 +49,9 @@ def read_document(path: str | PathLike[str]) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{name}: {_TOO_DEEP}") from None
     except InputError as error:
-        advice = "; some bytes do not decode, so save the file as UTF-8" * (UNDECODED in text)
+        advice = (
+            "; some bytes do not decode, so save the file as UTF-8" if UNDECODED in text else ""
+        )
         raise InputError(f"{name}: {error}{advice}") from error
     return content
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
 from boxls.problems.document import Numeral
-from boxls.reference.arguments import read_count
+from boxls.reference.values import read_count
 from boxls.spec.arithmetic import Number, to_float
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.numerals import parse_float, parse_number
@@ -62,7 +61,7 @@ class Fields:
         whole = isinstance(number, Fraction) and number.denominator == 1 and abs(number) < 1e300
         return read_count(int(number) if whole else to_float(number), key, least=least)
 
-    def vector(self, key: str, size: int, *, null: float | None = None) -> list[Any] | None:
+    def vector(self, key: str, size: int, *, null: float | None = None) -> list[Number] | None:
         """One number per variable, from a list or from one number for all."""
         if (value := self.entries.get(key)) is None:
             return None
@@ -70,7 +69,9 @@ class Fields:
             raise InputError(f"{key} has length {len(value)}, but x0 has length {size}")
         return self.numbers(value, key, size, null=null)
 
-    def numbers(self, value: object, name: str, size: int, null: float | None = None) -> list[Any]:
+    def numbers(
+        self, value: object, name: str, size: int, null: float | None = None
+    ) -> list[Number]:
         """The numbers of a list, or one number `size` times. `null` is what a null stands for."""
         if not isinstance(value, list):
             return [read_number(value, name, exact=self.exact)] * size

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from boxls.problems.operations import (
     Instruction,
     evaluate,
 )
-from boxls.spec.arithmetic import is_finite, to_float
+from boxls.reference.values import Point
+from boxls.spec.arithmetic import Number, is_finite, to_float
 from boxls.spec.errors import InputError, brief, suggestion
 from boxls.spec.formats.numerals import parse_number
 
@@ -39,9 +40,9 @@ class Formula:
         self.text, self.exact = text, exact
         self.code = _Parser(text, size, exact).whole()
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Point) -> Number:
         point = list(map(Fraction, x)) if self.exact else np.asarray(x, float).tolist()
-        return evaluate(self.code, point, exact=self.exact)
+        return evaluate(self.code, point)
 
     def __repr__(self) -> str:
         return f"<Formula {brief(self.text)}>"
@@ -85,7 +86,8 @@ class _Parser:
         if sign := self._accept("+", "-"):
             with self._nested():
                 self._signed()
-            self._code += [("negate", 1)] * (sign == "-")
+            if sign == "-":
+                self._code.append(("negate", 1))
         else:
             self._power()
 
@@ -154,7 +156,7 @@ class _Parser:
 
     def _whole_exponent(self, code: list[Instruction], first: _Token) -> Fraction:
         if all(name != "x" for name, _ in code):
-            value = evaluate(code, (), exact=True)
+            value = evaluate(code, ())
             if isinstance(value, Fraction) and value.denominator == 1:
                 return value
         raise _fault(first, "in an exact run an exponent must be a constant whole number")

@@ -1,15 +1,15 @@
 """The [objective] section of a problem file."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.problems.fields import Fields, spelled
 from boxls.problems.formula import Formula
-from boxls.spec.arithmetic import LARGEST, Numbers, show_number, to_float
+from boxls.spec.arithmetic import LARGEST, Number, Numbers, show_number, to_float
 from boxls.spec.errors import InputError
 
 # The key that names each form, and the keys that may go with it.
@@ -56,7 +56,7 @@ def _banded(fields: Fields, size: int) -> Numbers:
     given = fields.entries["bands"]
     if not isinstance(given, list) or not 1 <= len(given) <= size:
         raise InputError(f"bands must be a list of 1 to {size} diagonals, got {spelled(given)}")
-    entries: list[Any] = []
+    entries: list[Number] = []
     for k, band in enumerate(given):
         numbers = fields.numbers(band, f"bands[{k}]", size - k)
         if len(numbers) != size - k:
@@ -87,7 +87,7 @@ def _least_squares(fields: Fields, size: int) -> Quadratic:
         raise InputError("the squares of matrix and target exceed the range of floats") from error
 
 
-def _rows(fields: Fields, key: str, size: int) -> list[list[Any]]:
+def _rows(fields: Fields, key: str, size: int) -> list[list[Number]]:
     rows = fields.entries[key]
     if not isinstance(rows, list) or not rows:
         raise InputError(f"{key} must be a list of rows, got {spelled(rows)}")
@@ -99,7 +99,7 @@ def _rows(fields: Fields, key: str, size: int) -> list[list[Any]]:
     return [fields.numbers(row, f"{key}[{i}]", size) for i, row in enumerate(rows)]
 
 
-def _array(numbers: list[Any], name: str) -> Numbers:
+def _array(numbers: Sequence[Number | list[Number]], name: str) -> Numbers:
     """In float64 where that loses nothing: a Quadratic is built much faster from it."""
     array = np.array(numbers, object)
     distinct, common = set(array.flat), 1

@@ -4,21 +4,22 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
+from boxls.spec.arithmetic import Number
 from boxls.spec.errors import InputError
 
 MAX_EXACT_DIGITS = 20_000
 _MAX_BITS = math.ceil(MAX_EXACT_DIGITS * math.log2(10))
 
 # ("number", value), ("x", index), or an operation and how many operands it takes.
-Instruction: TypeAlias = tuple[str, Any]
+Instruction: TypeAlias = tuple[str, Number]
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: Number, exponent: Number) -> Number:
     if isinstance(base, Fraction):
-        _require_short((_bits(base) - 1) * abs(exponent))
-        return base**exponent
+        _require_short((_bits(base) - 1) * abs(int(exponent)))
+        return base ** int(exponent)
     try:
         return math.pow(base, exponent)
     except OverflowError:
@@ -38,8 +39,8 @@ def _overflowing(function: Callable[[float], float], *, odd: bool) -> Callable[[
 
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
-RATIONAL_FUNCTIONS: dict[str, Callable[..., Any]] = {"abs": abs, "min": min, "max": max}
-FUNCTIONS: dict[str, Callable[..., Any]] = {
+RATIONAL_FUNCTIONS: dict[str, Callable[..., Number]] = {"abs": abs, "min": min, "max": max}
+FUNCTIONS: dict[str, Callable[..., Number]] = {
     **RATIONAL_FUNCTIONS,
     **{name: getattr(math, name) for name in ("sqrt", "log", "log10", "tanh")},
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
@@ -47,7 +48,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sinh": _overflowing(math.sinh, odd=True),
     "cosh": _overflowing(math.cosh, odd=False),
 }
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+_OPERATIONS: dict[str, Callable[..., Number]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -58,26 +59,27 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def evaluate(code: Sequence[Instruction], x: Sequence[Any], *, exact: bool) -> Any:
+def evaluate(code: Sequence[Instruction], x: Sequence[Number]) -> Number:
     """Run postfix code. If any part is undefined the whole is NaN, which fails the trial (F4)."""
-    stack: list[Any] = []
+    stack: list[Number] = []
     for name, operand in code:
         if name == "number":
             stack.append(operand)
         elif name == "x":
-            stack.append(x[operand])
+            stack.append(x[int(operand)])
         else:
+            count = int(operand)
             try:
-                value = _OPERATIONS[name](*stack[-operand:])
+                value = _OPERATIONS[name](*stack[-count:])
             except InputError:
                 raise
             except (ValueError, ZeroDivisionError):
                 return math.nan
-            if exact:
+            if isinstance(value, Fraction):
                 _require_short(_bits(value))
             elif value != value:
                 return math.nan
-            stack[-operand:] = [value]
+            stack[-count:] = [value]
     return stack[0]
 
 

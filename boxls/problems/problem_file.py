@@ -18,6 +18,7 @@ from boxls.reference.arguments import read_setup
 from boxls.spec.arithmetic import Number
 from boxls.spec.claims import SOUND, select
 from boxls.spec.errors import InputError, brief, suggestion
+from boxls.spec.parameters import DEFAULT_PARAMETERS, DEFAULT_XTOL
 from boxls.spec.setup import Setup
 
 VERSION = 1
@@ -32,8 +33,11 @@ _TOP = ("version", "name", "x0", "lower", "upper", "exact", *_SECTIONS)
 _PLACES = {"at the top, before any section": _TOP} | {
     f"in [{section}]": keys for section, keys in _SECTIONS.items()
 }
-# As floats these defaults are binary fractions of some twenty digits.
-_EXACT_DEFAULTS = {"gamma": Fraction(1, 10**6), "xtol": Fraction(1, 10**8)}
+# The defaults as the decimals that they are written as, and not as the floats nearest to those.
+_EXACT_DEFAULTS = {
+    "gamma": Fraction(repr(DEFAULT_PARAMETERS.gamma)),
+    "xtol": Fraction(repr(DEFAULT_XTOL)),
+}
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ def read_problem(path: str | PathLike[str], *, exact: bool | None = None) -> Pro
         raise InputError(f"{fspath(path)}: {error}") from error
 
 
-def _problem(document: dict[str, Any], exact: bool | None) -> ProblemFile:
+def _problem(document: dict[str, object], exact: bool | None) -> ProblemFile:
     top = Fields(document)
     if (version := top.count("version", least=1) or VERSION) != VERSION:
         raise InputError(f"version {version} needs a newer boxls: this one reads version {VERSION}")
@@ -94,7 +98,9 @@ def _section(top: Fields, name: str) -> Fields:
     return Fields(entries, exact=top.exact)
 
 
-def _refuse_unknown_keys(entries: dict[str, Any], keys: tuple[str, ...], where: str = "") -> None:
+def _refuse_unknown_keys(
+    entries: dict[str, object], keys: tuple[str, ...], where: str = ""
+) -> None:
     for key in entries:
         if key not in keys:
             home = next((place for place, known in _PLACES.items() if key in known), None)
@@ -111,7 +117,7 @@ def _setup(top: Fields, parameters: Fields) -> Setup[Any]:
         top.vector(key, size, null=absent) or [absent] * size
         for key, absent in (("lower", -math.inf), ("upper", math.inf))
     )
-    scalars: dict[str, Any] = dict(_EXACT_DEFAULTS) if top.exact else {}
+    scalars: dict[str, object] = dict(_EXACT_DEFAULTS) if top.exact else {}
     scalars |= {key: parameters.number(key) for key in _SCALARS if key in parameters.entries}
     scale = parameters.entries.get("x_scale")
     is_word = isinstance(scale, str) and scale.isalpha()

@@ -1,48 +1,98 @@
 """The solver for evaluations that happen elsewhere."""
 
-import os
+import copy
 from collections.abc import Iterable
-from typing import Any, Self
+from fractions import Fraction
+from typing import Any, Generic, Literal, Self, Unpack, overload
 
 from boxls.invariants.objectives.known import Known
-from boxls.reference.arguments import read_setup, read_value
-from boxls.reference.run import Point
-from boxls.solving.result import Result
+from boxls.reference.arguments import read_setup
+from boxls.reference.values import Point, read_value
+from boxls.solving.result import Result, Value_co
 from boxls.solving.session import Session
+from boxls.solving.signatures import (
+    AskTellKeywords,
+    Bounds,
+    Count,
+    ExactVector,
+    FilePath,
+    Flag,
+    FloatVector,
+    MethodKeywords,
+    Vector,
+)
 from boxls.spec.errors import suggestion
 
-_METHOD = tuple(read_setup.__kwdefaults__ or ())
 
-
-class AskTell:
+class AskTell(Generic[Value_co]):
     """`while (x := solver.ask()) is not None: solver.tell(f(x))` makes the run of `minimize`.
 
     The arguments are those of `minimize`; `method` takes initial_step, gamma, delta, theta, c,
-    xtol, x_scale, exact and printed_line_13. With a journal, a new AskTell in another process
-    carries on from the last value told.
+    xtol, x_scale and printed_line_13. A copy, or an unpickled one, carries on with the same points.
+    With a journal, so does a new AskTell in another process.
     """
 
+    @overload
+    def __init__(
+        self: "AskTell[float]",
+        x0: FloatVector,
+        bounds: Bounds | None = None,
+        *,
+        exact: Literal[False] | None = None,
+        **keywords: Unpack[AskTellKeywords],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "AskTell[Fraction]",
+        x0: ExactVector,
+        bounds: Bounds | None = None,
+        *,
+        exact: None = None,
+        **keywords: Unpack[AskTellKeywords],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "AskTell[Fraction]",
+        x0: Vector,
+        bounds: Bounds | None = None,
+        *,
+        exact: Literal[True],
+        **keywords: Unpack[AskTellKeywords],
+    ) -> None: ...
+    @overload
     def __init__(
         self,
-        x0: Any,
-        bounds: Any = None,
+        x0: Vector,
+        bounds: Bounds | None = None,
         *,
-        maxiter: int | None = None,
-        maxfev: int | None = None,
-        trace: bool = False,
-        check: bool | Iterable[str] = False,
+        exact: Flag | None = None,
+        **keywords: Unpack[AskTellKeywords],
+    ) -> None: ...
+    def __init__(
+        self,
+        x0: Vector,
+        bounds: Bounds | None = None,
+        *,
+        exact: Flag | None = None,
+        maxiter: Count | None = None,
+        maxfev: Count | None = None,
+        trace: Flag = False,
+        check: Flag | Iterable[str] = False,
         known: Known | None = None,
-        journal: str | os.PathLike[str] | None = None,
+        journal: FilePath | None = None,
         journal_label: str | None = None,
-        cache: bool = False,
-        **method: Any,
+        cache: Flag = False,
+        **method: Unpack[MethodKeywords],
     ) -> None:
-        for name in method.keys() - set(_METHOD):
-            hint = suggestion(name, _METHOD)
+        for name in method.keys() - MethodKeywords.__annotations__.keys():
+            hint = suggestion(name, ["exact", *AskTellKeywords.__annotations__])
             raise TypeError(f"AskTell takes no argument {name!r}: {hint}")
-        self._session = session = Session(read_setup(x0, bounds, **method), maxiter, maxfev)
-        session.watch_as_asked(trace, check, None, known)
-        session.keep_values(journal, str(journal_label) if journal_label else None, cache=cache)
+        setup = read_setup(x0, bounds, exact=exact, **method)
+        self._session: Session[Any] = Session(setup, maxiter, maxfev)
+        self._session.watch_as_asked(trace, check, None, known)
+        self._session.keep_values(
+            journal, str(journal_label) if journal_label else None, cache=cache
+        )
         self._closed = False
         self._advance()
 
@@ -51,31 +101,31 @@ class AskTell:
 
         It stays the same until its value is told.
         """
-        point = self._session.ledger.point
+        point = self._session.run.point
         return None if point is None or self._closed else point.copy()
 
-    def tell(self, value: Any) -> None:
+    def tell(self, value: Vector) -> None:
         """Give f at the point of `ask`. A value that is refused changes nothing."""
-        ledger, point = self._session.ledger, self.ask()
+        run, point = self._session.run, self.ask()
         if point is None:
             raise RuntimeError("the run is over: no point is waiting for a value")
-        number = read_value(value, exact=ledger.run.setup.exact)
-        if not ledger.run.nfev:
-            ledger.run.require_defined_start(number)
-        ledger.paid(point, number)
-        with self._session.keeping_work():
-            ledger.tell(number)
+        number = read_value(value, exact=run.setup.exact)
+        if not run.nfev:
+            run.require_defined_start(number)
+        self._session.evaluations.store(point, number)
+        with self._session.attaching_partial_result():
+            run.tell(number)
         self._advance()
 
     @property
-    def result(self) -> Result:
+    def result(self) -> Result[Value_co]:
         """The result so far."""
         return self._session.result()
 
     def close(self) -> None:
         """Release the journal. The end of the run does so too."""
         self._closed = True
-        self._session.resources.close()
+        self._session.close()
 
     def __enter__(self) -> Self:
         return self
@@ -83,7 +133,11 @@ class AskTell:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def __copy__(self) -> Self:
+        """A shallow copy would share the run, so that a value told to one moved both."""
+        return copy.deepcopy(self)
+
     def _advance(self) -> None:
-        with self._session.keeping_work():
-            if self._session.ledger.next_to_pay() is None:
+        with self._session.attaching_partial_result():
+            if self._session.evaluations.next_point_to_evaluate() is None:
                 self.close()

@@ -6,7 +6,6 @@ from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ def fingerprint(fun: object, args: tuple[object, ...]) -> str | None:
     return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
 
 
-def _spelled(value: Any, depth: int, opaque: set[str]) -> str:
+def _spelled(value: object, depth: int, opaque: set[str]) -> str:
     if hasattr(value, "__array__") and not isinstance(value, type):
         value = np.asarray(value).tolist()
     elif is_dataclass(value) and not isinstance(value, type):

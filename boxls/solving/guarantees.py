@@ -3,17 +3,19 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 
 from boxls.invariants.engine.model import ETA_SHARE
 from boxls.invariants.objectives.smooth import typical_value_error
-from boxls.reference.arguments import read_count, read_parameters
+from boxls.reference.arguments import read_parameters
+from boxls.reference.values import Point, read_count
 from boxls.spec import constants
-from boxls.spec.arithmetic import EPSILON, Number, root_bounds, show_number, to_float, to_number
+from boxls.spec.arithmetic import EPSILON, N, Number, root_bounds, show_number, to_float, to_number
 from boxls.spec.definitions import potential
 from boxls.spec.errors import InputError
+from boxls.spec.parameters import DEFAULT_PARAMETERS
 from boxls.spec.setup import Setup
 
 
@@ -35,10 +37,10 @@ def worst_case(
     value_gap: Number,
     initial_step: Number,
     max_coordinate_lipschitz: Number | None = None,
-    gamma: Number = 1e-6,
-    delta: Number = 0.5,
-    theta: Number = 0.5,
-    c: Number = 1.0,
+    gamma: Number = DEFAULT_PARAMETERS.gamma,
+    delta: Number = DEFAULT_PARAMETERS.delta,
+    theta: Number = DEFAULT_PARAMETERS.theta,
+    c: Number = DEFAULT_PARAMETERS.c,
     eta_share: Number = ETA_SHARE,
 ) -> WorstCase:
     """Bounds on the work to reach χ < epsilon with n free variables.
@@ -70,13 +72,13 @@ def worst_case(
 
 
 def certified_criticality(
-    setup: Setup[Any],
-    x: Any,
-    value: float,
+    setup: Setup[N],
+    x: Point,
+    value: Number,
     Delta: Number,
-    lipschitz: Number,
-    gradient_bound: Number,
-    value_error: float | None,
+    lipschitz: SupportsFloat,
+    gradient_bound: SupportsFloat,
+    value_error: SupportsFloat | None,
 ) -> Number:
     """Theorem 2 for an unsuccessful iteration at x that left the step Delta."""
     given, n = setup.parameters, len(setup.box.free)
@@ -92,7 +94,9 @@ def certified_criticality(
         ulp, nu = Fraction(EPSILON), step / p.theta
         if value_error is None:
             slopes, sizes = np.full(len(x), float(gradient_bound)), np.maximum(np.abs(x), 1.0)
-            value_error = float(typical_value_error(abs(value), slopes, float(lipschitz), sizes))
+            value_error = float(
+                typical_value_error(abs(float(value)), slopes, float(lipschitz), sizes)
+            )
         if value_error == math.inf:
             return math.inf
         error = _size(value_error, "value_error")
@@ -101,9 +105,8 @@ def certified_criticality(
         )
         error += (M_g + L_max * (nu + ulp * reach)) * ulp * (reach + nu)  # y ± ν is rounded too
         bound = bound * (1 + 8 * ulp) + root_n * 2 * error / (p.c * nu)
-    bound *= max(
-        Fraction(1), 1 / min(scales)
-    )  # a unit step in x is no longer than this in x / scale
+    longest_unit_step = max(Fraction(1), 1 / min(scales))  # of x, measured in x / scale
+    bound *= longest_unit_step
     return bound if setup.exact else to_float(bound)
 
 

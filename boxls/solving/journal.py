@@ -1,19 +1,20 @@
-"""The journal: a header, then one paid evaluation to a line, each on disk before it is used."""
+"""The journal: a header, then one evaluation to a line, each on disk before it is used."""
 
 import os
-import sys
 from collections import defaultdict, deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
+from io import FileIO
 from pathlib import Path
-from typing import Any, BinaryIO
-from weakref import WeakSet
+from typing import Generic
 
 import msgspec
 
-from boxls.reference.run import Point
+from boxls.reference.values import Point
+from boxls.solving.locked_file import LockedFile
+from boxls.spec.arithmetic import N
 from boxls.spec.errors import InputError
-from boxls.spec.formats.text import detect_encoding, read_lines
+from boxls.spec.formats.text import decode_lines, detect_encoding
 from boxls.spec.formats.wire import (
     WireNumber,
     WireSetup,
@@ -47,70 +48,78 @@ class _Entry(msgspec.Struct, forbid_unknown_fields=True):
 _HEADER, _ENTRY = msgspec.json.Decoder(_JournalHeader), msgspec.json.Decoder(_Entry)
 
 
-_OPEN: WeakSet[BinaryIO] = WeakSet()
+class Journal(Generic[N]):
+    """An open, locked journal. Nothing in the file changes until all of it has been accepted.
 
-
-def _close_in_child() -> None:
-    """A forked worker shares its parent's locks, and would hold them after the parent is gone."""
-    for file in list(_OPEN):
-        file.close()
-
-
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_close_in_child)
-
-
-class Journal:
-    """An open, locked journal. Nothing in the file changes until all of it has been accepted."""
+    A copy holds no file. It opens the journal when it first writes, so the original must have let
+    go of it by then.
+    """
 
     def __init__(
-        self, path: str | os.PathLike[str], setup: Setup[Any], objective: str | None
+        self, path: str | os.PathLike[str], setup: Setup[N], objective: str | None
     ) -> None:
-        self._path, self._setup = Path(path), setup
+        self._path, self._absolute_path = Path(path), Path(path).absolute()
+        self._setup: Setup[N] = setup
         self._header = _JournalHeader(FORMAT, VERSION, objective, encode_setup(setup))
         # A point evaluated twice has two values, which differ if the objective is noisy.
-        self._unused: defaultdict[Hashable, deque[Any]] = defaultdict(deque)
+        self._unused: defaultdict[Hashable, deque[N]] = defaultdict(deque)
+        self._locked: LockedFile | None = self._open(self._path)
         try:
-            self._file = self._path.open("a+b", buffering=0)
-        except OSError as error:
-            raise InputError(f"journal {self._path}: {error.strerror}") from error
-        try:
-            self._lock()
             self._file.seek(0)
             self._encoding = detect_encoding(self._file.read(4))
             self._load()
+            self._size = self._file.seek(0, os.SEEK_END)
         except BaseException:
             self.close()
             raise
 
-    def replay(self, point: Point) -> Any:
+    def replay(self, point: Point) -> N | None:
         """The next stored value at this point that has not been replayed, or None."""
         values = self._unused.get(tuple(point.tolist())) if self._unused else None
         return values.popleft() if values else None
 
-    def append(self, point: Point, value: Any) -> None:
+    def append(self, point: Point, value: N) -> None:
+        if self._locked is None:
+            self._reopen()
         self._write(_line(_Entry(encode_numbers(point.tolist()), encode_number(value))))
+        self._size = self._file.tell()
 
     def close(self) -> None:
-        _OPEN.discard(self._file)
-        self._file.close()
+        if self._locked is not None:
+            self._locked.close()
+            self._locked = None
 
-    def _lock(self) -> None:
-        if sys.platform == "win32":
-            return
-        import fcntl
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_locked": None}
 
-        _OPEN.add(self._file)
+    @property
+    def _file(self) -> FileIO:
+        assert self._locked is not None
+        return self._locked.file
+
+    def _open(self, path: Path) -> LockedFile:
         try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"journal {self._path} is in use by another run") from None
-        except OSError:  # a file system without locks
-            pass
+            return LockedFile(path)
+        except OSError as error:
+            raise InputError(f"journal {path}: {error.strerror}") from error
+
+    def _reopen(self) -> None:
+        self._locked = self._open(self._absolute_path)
+        if self._file.seek(0, os.SEEK_END) != self._size:
+            self.close()
+            raise InputError(
+                f"journal {self._path} has changed since this AskTell was copied: "
+                "a new AskTell carries on from it"
+            )
+
+    def _lines(self) -> Iterator[str]:
+        self._file.seek(0)
+        with open(self._file.fileno(), "rb", closefd=False) as raw:
+            yield from decode_lines(raw, str(self._path))
 
     def _load(self) -> None:
         has_header, line, torn = False, "\n", False
-        for number, line in enumerate(read_lines(self._path), 1):
+        for number, line in enumerate(self._lines(), 1):
             try:
                 if line.strip():
                     (self._read_entry if has_header else self._read_header)(line)
@@ -139,7 +148,8 @@ class Journal:
             for name in WireSetup.__struct_fields__
             if name != "xtol" and getattr(stored, name) != getattr(ours.setup, name)
         ]
-        differing += ["objective"] * (theirs.objective != ours.objective)
+        if theirs.objective != ours.objective:
+            differing.append("objective")
         if differing:
             raise InputError(f"it belongs to a run with another {', '.join(differing)}")
 
@@ -152,10 +162,8 @@ class Journal:
 
     def _drop_last_line(self) -> None:
         self._file.seek(0)
-        content, ends = (
-            self._file.read(),
-            ["\n".encode(self._encoding), "\r".encode(self._encoding)],
-        )
+        content = self._file.read()
+        ends = ["\n".encode(self._encoding), "\r".encode(self._encoding)]
         kept = max(at + len(end) if (at := content.rfind(end)) >= 0 else 0 for end in ends)
         self._file.truncate(kept)
         if kept == 0:

@@ -1,52 +1,57 @@
 """Evaluates the likely next trials in parallel, and feeds the run only those that it asks for."""
 
+import math
 from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future, as_completed
-from typing import Any
+from typing import Generic
 
-from boxls.reference.arguments import read_value
-from boxls.reference.run import Point
-from boxls.solving.budget import Ledger, key_of
+from boxls.reference.values import Point, read_value
+from boxls.solving.evaluations import Evaluations, key_of
 from boxls.solving.forecast import Forecast
+from boxls.spec.arithmetic import N
+from boxls.spec.records import Status
 
 _KEPT_ROUNDS = 16  # how long an unused value waits to be asked for
 
 
-class Lookahead:
+class Lookahead(Generic[N]):
     """Works in rounds, so that what is evaluated never depends on which worker is quickest."""
 
     def __init__(
-        self, ledger: Ledger, forecast: Forecast, executor: Executor, workers: int
+        self, evaluations: Evaluations[N], forecast: Forecast[N], executor: Executor, workers: int
     ) -> None:
-        self._ledger, self._forecast = ledger, forecast
+        self._evaluations: Evaluations[N] = evaluations
+        self._forecast: Forecast[N] = forecast
+        self._undefined: N = read_value(math.nan, exact=evaluations.run.setup.exact)
         self._executor, self._workers = executor, workers
-        self._ahead: dict[Hashable, Any] = {}  # a value, or the exception raised in its place
+        # A value, the exception raised in its place, or None while it is being evaluated.
+        self._ahead: dict[Hashable, N | BaseException | None] = {}
 
     def drive(self, fun: Callable[..., object], args: tuple[object, ...]) -> None:
-        ledger = self._ledger
-        while (point := ledger.point) is not None:
+        evaluations, run = self._evaluations, self._evaluations.run
+        while (point := run.point) is not None:
             outcome = self._ahead.pop(key_of(point), None)
             if isinstance(outcome, BaseException):
                 raise outcome
-            if outcome is not None or (outcome := ledger.cached(point)) is not None:
-                ledger.tell(outcome)
-            elif ledger.budget:
+            if outcome is not None or (outcome := evaluations.cached(point)) is not None:
+                run.tell(outcome)
+            elif evaluations.remaining:
                 self._evaluate(self._choose(point), fun, args)
             else:
-                ledger.stop_for_budget()
+                run.stop(Status.MAXFEV)
 
     def _choose(self, needed: Point) -> list[Point]:
-        size = min(self._workers, self._ledger.budget)
-        likely = self._forecast.likeliest(size, self._known)
+        size = min(self._workers, self._evaluations.remaining)
+        likely: list[Point] = self._forecast.likeliest(size, self._known)
         for key in list(self._ahead)[: -_KEPT_ROUNDS * self._workers]:
             del self._ahead[key]
         return [needed, *(point for point in likely if key_of(point) != key_of(needed))][:size]
 
-    def _known(self, point: Point) -> Any:
+    def _known(self, point: Point) -> N | None:
         outcome = self._ahead.get(key_of(point))
         if isinstance(outcome, BaseException):
-            return float("nan")
-        return self._ledger.cached(point) if outcome is None else outcome
+            return self._undefined
+        return self._evaluations.cached(point) if outcome is None else outcome
 
     def _evaluate(
         self, points: list[Point], fun: Callable[..., object], args: tuple[object, ...]
@@ -55,7 +60,7 @@ class Lookahead:
         self._ahead.update(dict.fromkeys(map(key_of, points)))  # fixes their order
         try:
             for point in points:
-                if (value := self._ledger.replayed(point)) is not None:
+                if (value := self._evaluations.replayed(point)) is not None:
                     self._ahead[key_of(point)] = value
                 else:
                     running[self._executor.submit(fun, point.copy(), *args)] = point
@@ -68,14 +73,16 @@ class Lookahead:
                 future.cancel()
 
     def _collect(self, future: Future[object], point: Point) -> None:
-        outcome: Any = future.exception()
-        if outcome is None:
+        run = self._evaluations.run
+        error = future.exception()
+        if error is None:
             try:
-                outcome = read_value(future.result(), exact=self._ledger.run.setup.exact)
-            except ValueError as error:
-                outcome = error
-        if isinstance(outcome, BaseException):
-            self._ledger.run.nfev += 1  # the call was made; it matters only if the run gets there
-        else:
-            self._ledger.paid(point, outcome)
-        self._ahead[key_of(point)] = outcome
+                value = read_value(future.result(), exact=run.setup.exact)
+            except ValueError as refusal:
+                error = refusal
+            else:
+                self._evaluations.store(point, value)
+                self._ahead[key_of(point)] = value
+                return
+        run.nfev += 1  # the call was made; its error matters only if the run gets there
+        self._ahead[key_of(point)] = error

@@ -1,47 +1,95 @@
 """`minimize`."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from typing import Any
+from fractions import Fraction
+from typing import Any, Literal, SupportsFloat, Unpack, overload
 
 from boxls.invariants.objectives.known import Known
-from boxls.reference.arguments import read_flag, read_setup, read_workers
+from boxls.reference.arguments import read_setup, read_workers
+from boxls.reference.values import read_flag
 from boxls.solving.fingerprint import fingerprint
 from boxls.solving.result import Result
 from boxls.solving.session import Session
-from boxls.spec.arithmetic import Number
+from boxls.solving.signatures import (
+    Bounds,
+    Count,
+    ExactVector,
+    FilePath,
+    Flag,
+    FloatVector,
+    MinimizeKeywords,
+    ObjectiveFunction,
+    Vector,
+)
 from boxls.spec.errors import NotRealError, brief
+from boxls.spec.parameters import DEFAULT_PARAMETERS, DEFAULT_XTOL
 
 
+@overload
 def minimize(
-    fun: Callable[..., Any],
-    x0: Any,
-    bounds: Any = None,
+    fun: ObjectiveFunction,
+    x0: FloatVector,
+    bounds: Bounds | None = None,
     *,
-    args: Any = (),
-    initial_step: Any = None,
-    gamma: Number = 1e-6,
-    delta: Number = 0.5,
-    theta: Number = 0.5,
-    c: Number = 1.0,
-    xtol: Number = 1e-8,
-    maxiter: int | None = None,
-    maxfev: int | None = None,
+    exact: Literal[False] | None = None,
+    **keywords: Unpack[MinimizeKeywords],
+) -> Result[float]: ...
+@overload
+def minimize(
+    fun: ObjectiveFunction,
+    x0: ExactVector,
+    bounds: Bounds | None = None,
+    *,
+    exact: None = None,
+    **keywords: Unpack[MinimizeKeywords],
+) -> Result[Fraction]: ...
+@overload
+def minimize(
+    fun: ObjectiveFunction,
+    x0: Vector,
+    bounds: Bounds | None = None,
+    *,
+    exact: Literal[True],
+    **keywords: Unpack[MinimizeKeywords],
+) -> Result[Fraction]: ...
+@overload
+def minimize(
+    fun: ObjectiveFunction,
+    x0: Vector,
+    bounds: Bounds | None = None,
+    *,
+    exact: Flag | None = None,
+    **keywords: Unpack[MinimizeKeywords],
+) -> Result[Any]: ...
+def minimize(
+    fun: ObjectiveFunction,
+    x0: Vector,
+    bounds: Bounds | None = None,
+    *,
+    args: object = (),
+    initial_step: Vector | None = None,
+    gamma: SupportsFloat = DEFAULT_PARAMETERS.gamma,
+    delta: SupportsFloat = DEFAULT_PARAMETERS.delta,
+    theta: SupportsFloat = DEFAULT_PARAMETERS.theta,
+    c: SupportsFloat = DEFAULT_PARAMETERS.c,
+    xtol: SupportsFloat = DEFAULT_XTOL,
+    maxiter: Count | None = None,
+    maxfev: Count | None = None,
     callback: Callable[..., object] | None = None,
-    x_scale: Any = None,
-    exact: bool | None = None,
-    printed_line_13: bool = False,
-    trace: bool = False,
-    check: bool | Iterable[str] = False,
+    x_scale: Vector | Literal["bounds"] | None = None,
+    exact: Flag | None = None,
+    printed_line_13: Flag = False,
+    trace: Flag = False,
+    check: Flag | Iterable[str] = False,
     known: Known | None = None,
-    journal: str | os.PathLike[str] | None = None,
+    journal: FilePath | None = None,
     journal_label: str | None = None,
-    cache: bool = False,
+    cache: Flag = False,
     executor: Executor | None = None,
-    workers: int | None = None,
-    progress: bool = False,
-) -> Result:
+    workers: Count | None = None,
+    progress: Flag = False,
+) -> Result[Any]:
     """Minimise `fun(x, *args)` over a box by the derivative-free line search.
 
     An exception, Ctrl-C included, propagates with the result so far as its `partial_result`.
@@ -80,7 +128,7 @@ def minimize(
     if not callable(fun):
         raise NotRealError(f"fun must be callable, got {brief(fun)}")
     args = args if isinstance(args, tuple) else (args,)
-    workers = read_workers(executor, workers)
+    round_size = read_workers(executor, workers)
     setup = read_setup(
         x0,
         bounds,
@@ -98,9 +146,9 @@ def minimize(
     session.watch_as_asked(trace, check, fun, known)
     if callback is not None:
         session.call_back(callback)
-    if read_flag(cache, "cache") or journal is not None:
-        name = None if journal is None else journal_label or fingerprint(fun, args)
-        session.keep_values(journal, name and str(name), cache=bool(cache))
-    if read_flag(progress, "progress"):
+    shows_progress = read_flag(progress, "progress")
+    label = None if journal is None else journal_label or fingerprint(fun, args)
+    session.keep_values(journal, None if label is None else str(label), cache=cache)
+    if shows_progress:
         session.show_progress()
-    return session.solve(fun, args, executor, workers)
+    return session.solve(fun, args, executor, round_size)

@@ -3,26 +3,36 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from boxls.invariants.engine.verdicts import Report
 from boxls.reference.run import Run
+from boxls.reference.values import Point
 from boxls.solving.guarantees import certified_criticality
-from boxls.spec.arithmetic import Number
+from boxls.spec.arithmetic import N, Number
 from boxls.spec.records import Status
 from boxls.spec.setup import Setup
 from boxls.spec.trace import Trace
 
+# The type of f in a run: float or Fraction. A plain `Result` is of either, by a default that
+# Python has only from 3.13 on. Type checkers bring their own typing_extensions.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Value_co = typing_extensions.TypeVar("Value_co", bound=Number, covariant=True, default=Any)
+else:
+    Value_co = TypeVar("Value_co", bound=Number, covariant=True)
+
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Generic[Value_co]):
     """The last accepted point, and how the run came to stop there."""
 
-    x: NDArray[Any]
-    fun: Any  # a float, or a Fraction in an exact run
+    x: Point
+    fun: Value_co  # a float, or a Fraction in an exact run
     nfev: int
     nit: int
     success: bool
@@ -35,7 +45,11 @@ class Result:
     _failed_step: Number | None = field(repr=False)  # the Δ left by the last failure at x
 
     def criticality_bound(
-        self, *, lipschitz: Number, gradient_bound: Number, value_error: float | None = None
+        self,
+        *,
+        lipschitz: SupportsFloat,
+        gradient_bound: SupportsFloat,
+        value_error: SupportsFloat | None = None,
     ) -> float | Fraction:
         """The bound on χ(x) that Theorem 2 certifies; infinite if no iteration has failed at x.
 
@@ -49,7 +63,7 @@ class Result:
         )
 
 
-def result_of(run: Run[Any], trace: Trace[Any] | None, report: Report | None) -> Result:
+def result_of(run: Run[N], trace: Trace[N] | None, report: Report | None) -> Result[N]:
     state, failure = run.state, run.last_failure
     return Result(
         x=run.x,

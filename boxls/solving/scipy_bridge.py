@@ -8,21 +8,22 @@ from typing import Any
 from boxls.solving.minimize import minimize
 from boxls.solving.result import Result
 from boxls.solving.session import takes_intermediate_result
+from boxls.solving.signatures import Bounds, ObjectiveFunction, Vector
 from boxls.spec.errors import InputError, suggestion
 
 _OPTIONS = tuple(inspect.signature(minimize).parameters)
 
 
 def scipy_method(
-    fun: Callable[..., Any],
-    x0: Any,
-    args: Any = (),
+    fun: ObjectiveFunction,
+    x0: Vector,
+    args: object = (),
     *,
     jac: object = None,
     hess: object = None,
     hessp: object = None,
-    bounds: Any = None,
-    constraints: Any = (),
+    bounds: Bounds | None = None,
+    constraints: object = (),
     callback: Callable[..., object] | None = None,
     tol: float | None = None,
     disp: bool = False,

@@ -3,7 +3,8 @@
 from concurrent.futures import Executor
 
 from boxls.invariants.engine.verdicts import Report
-from boxls.reference.arguments import read_count, read_workers
+from boxls.reference.arguments import read_workers
+from boxls.reference.values import read_count
 
 
 def verify(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from boxls.conformance.kit.deviations import allowed_variants
 from boxls.conformance.kit.judge import Variants
 from boxls.conformance.kit.vectors import Vector, read_case, vectors_at
-from boxls.reference.arguments import read_count
+from boxls.reference.values import read_count
 from boxls.spec.errors import InputError, brief, suggestion
 
 SEARCH = "search"  # the id of the search, which counts as one case

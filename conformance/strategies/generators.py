@@ -38,7 +38,7 @@ from boxls.conformance.strategies.problem import (
 from boxls.conformance.strategies.ties import tying_slope, with_least_gain
 from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
 from boxls.invariants.objectives.quadratic import Quadratic
-from boxls.reference.arguments import read_count
+from boxls.reference.values import read_count
 from boxls.spec.box import Box
 from boxls.spec.errors import InputError, brief, suggestion
 from boxls.spec.parameters import Parameters

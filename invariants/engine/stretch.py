@@ -1,7 +1,6 @@
 """A stretch: consecutive iterations as arrays, built from a trace's records or a log's rows."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic
 
@@ -121,7 +120,6 @@ class Collector(Generic[N]):
         self._searches: list[Search[N]] = []
         self._trials: list[Evaluation[N]] = []
         self._ends: list[tuple[int, int]] = []  # searches and trials so far, after each iteration
-        self.add_trial: Callable[[Evaluation[N]], None] = self._trials.append
 
     @property
     def size(self) -> int:
@@ -131,6 +129,9 @@ class Collector(Generic[N]):
     def start(self, record: Start[N]) -> None:
         self._value = record.value
         self._states = [(record.value, tuple(self._x), self._initial_tentative)]
+
+    def add_trial(self, record: Evaluation[N]) -> None:
+        self._trials.append(record)
 
     def add_search(self, record: Search[N]) -> None:
         self._searches.append(record)

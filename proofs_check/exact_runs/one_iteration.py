@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from boxls.proofs_check.checks import NotProved
-from boxls.reference.run import Point, Run, drive
+from boxls.reference.run import Run, drive
+from boxls.reference.values import Point
 from boxls.spec.arithmetic import show_number
 from boxls.spec.setup import Setup
 

@@ -36,16 +36,20 @@ def read_lines(path: str | PathLike[str]) -> Iterator[str]:
     name = fspath(path)
     try:
         with open(path, "rb") as raw:
-            encoding = detect_encoding(raw.peek(4))
-            with io.TextIOWrapper(raw, encoding=encoding, errors="replace") as text:
-                number = 0
-                while line := text.readline(MAX_LINE_LENGTH + 1):
-                    number += 1
-                    if len(line) > MAX_LINE_LENGTH:
-                        limit = f"the limit of {MAX_LINE_LENGTH:,} characters"
-                        raise InputError(f"{name}, line {number}: longer than {limit}")
-                    if "\0" in line:
-                        raise InputError(f"{name}, line {number}: binary data where text belongs")
-                    yield line.lstrip("\ufeff")
+            yield from decode_lines(raw, name)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from error
+
+
+def decode_lines(raw: io.BufferedReader, name: str) -> Iterator[str]:
+    """The same from a file that is open."""
+    with io.TextIOWrapper(raw, encoding=detect_encoding(raw.peek(4)), errors="replace") as text:
+        number = 0
+        while line := text.readline(MAX_LINE_LENGTH + 1):
+            number += 1
+            if len(line) > MAX_LINE_LENGTH:
+                limit = f"the limit of {MAX_LINE_LENGTH:,} characters"
+                raise InputError(f"{name}, line {number}: longer than {limit}")
+            if "\0" in line:
+                raise InputError(f"{name}, line {number}: binary data where text belongs")
+            yield line.lstrip("\ufeff")

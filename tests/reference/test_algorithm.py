@@ -39,13 +39,26 @@ def listing(f, x, bounds, initial_step, gamma, delta, theta, c, iterations):
     return x
 
 
-def assert_follows_the_listing(fun, x0, bounds, options):
+class BudgetSpent(Exception):
+    pass
+
+
+def assert_follows_the_listing(fun, x0, bounds, options, maxfev=400):
     ours, theirs = Spy(fun), []
-    result = boxls.minimize(ours, x0, bounds, **options, maxiter=5, xtol=0, maxfev=400)
-    if result.status is not boxls.Status.MAXFEV:
-        x = listing(lambda x: theirs.append(list(x)) or fun(x), x0, bounds, **options, iterations=5)
-        assert ours.points == theirs
-        assert list(result.x) == x
+    result = boxls.minimize(ours, x0, bounds, **options, maxiter=5, xtol=0, maxfev=maxfev)
+
+    def listed(x):
+        theirs.append(list(x))
+        if len(theirs) > maxfev:
+            raise BudgetSpent
+        return fun(x)
+
+    if result.status is boxls.Status.MAXFEV:
+        with pytest.raises(BudgetSpent):
+            listing(listed, x0, bounds, **options, iterations=5)
+    else:
+        assert list(result.x) == listing(listed, x0, bounds, **options, iterations=5)
+    assert ours.points == theirs[:maxfev]
 
 
 def test_the_records_of_the_example_in_the_specification():
@@ -79,9 +92,10 @@ def test_line_13_as_printed_goes_on_to_the_bound():
     assert (result.x[0], result.fun) == (F(19, 4), F(81, 16))
 
 
-def test_small_problems_follow_the_listing():
+@pytest.mark.parametrize("maxfev", [7, 400])
+def test_small_problems_follow_the_listing(maxfev):
     for seed in range(60):
-        assert_follows_the_listing(*small_problem(seed))
+        assert_follows_the_listing(*small_problem(seed), maxfev)
 
 
 @pytest.mark.slow

@@ -99,7 +99,8 @@ def test_the_end_is_recorded_once_the_run_has_started():
     run = Run(read_setup([1.0]), 5, records.append)
     assert math.isnan(run.state.value)
     run.stop(Status.UNFINISHED)
-    assert records == []
+    assert (records, run.point) == ([], None)
+    run = Run(read_setup([1.0]), 5, records.append)
     assert drive(run, lambda x: 2, 1) == 1
     assert records[-1] == End(Status.MAXFEV, (1.0,), 2.0)
 

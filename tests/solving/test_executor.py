@@ -89,10 +89,9 @@ def forecast_after(values, how_many, known=None, maxiter=9, **options):
     setup = read_setup([F(0)], [(0, 19)], **PAPER | {"initial_step": 1} | options)
     run = Run(setup, maxiter)
     forecast = Forecast(run)
-    run.observe, points = forecast.observe, run.points()
-    next(points)
+    run.observe = forecast.observe
     for value in values:
-        points.send(value)
+        run.tell(value)
     found = forecast.likeliest(how_many, lambda x: (known or {}).get(x[0]))
     return [x[0] for x in found]
 
@@ -121,8 +120,8 @@ def test_the_forecast_counts_trials_by_kind():
     forecast = Forecast(run)
     run.observe = forecast.observe
     drive(run, PARABOLA, 5)  # −1 fails, 1 is accepted, and of the expansions 2 but not 4
-    assert forecast._tried == {(-1, False): 1, (1, False): 1, (1, True): 2}
-    assert +forecast._accepted == {(1, False): 1, (1, True): 1}
+    kinds = [(-1, False), (1, False), (1, True), (-1, True)]
+    assert [forecast.chance(kind) for kind in kinds] == [1 / 4, 2 / 4, 2 / 5, 1 / 3]
 
 
 def test_a_guessed_gain_passes_any_decrease_test():

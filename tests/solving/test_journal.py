@@ -1,5 +1,8 @@
+import errno
+import fcntl
 import itertools
 import math
+import multiprocessing
 import random
 import shutil
 import signal
@@ -157,6 +160,61 @@ def test_one_run_at_a_time(journal):
     with boxls.AskTell([0.0], journal=journal), pytest.raises(ValueError, match="in use"):
         minimize(pytest.fail, [0.0], journal=journal)
     assert minimize(lambda x: x @ x, [0.0], journal=journal).success
+
+
+def test_the_lock_is_the_one_that_the_first_release_takes(journal):
+    minimize(valley, **PROBLEM, journal=journal)
+    before = journal.read_bytes()
+    with journal.open("a+b") as theirs:
+        with (
+            boxls.AskTell(**PROBLEM | {"maxfev": 31}, journal=journal),
+            pytest.raises(BlockingIOError),
+        ):
+            fcntl.flock(theirs, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(theirs, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with pytest.raises(ValueError, match="in use"):
+            minimize(pytest.fail, **PROBLEM, journal=journal)
+    assert journal.read_bytes() == before
+    assert list(journal.parent.iterdir()) == [journal]
+
+
+@pytest.fixture(params=["flock", "no locks"])
+def system(request, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    if request.param == "no locks":
+        monkeypatch.setattr(fcntl, "flock", unsupported)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.usefixtures("system")
+def test_a_forked_worker_neither_keeps_the_lock_nor_ends_it(journal):
+    fork = multiprocessing.get_context("fork")
+    with boxls.AskTell([0.0], journal=journal):
+        with fork.Pool(1) as gone:
+            gone.apply(int)
+        with pytest.raises(ValueError, match="in use"):
+            minimize(pytest.fail, [0.0], journal=journal)
+        pool = fork.Pool(1)
+        pool.apply(int)
+    with pool:
+        assert minimize(sum, [0.0], journal=journal, maxfev=2).nfev == 2
+    assert list(journal.parent.iterdir()) == [journal]
+
+
+@pytest.mark.slow
+def test_without_fcntl_there_is_still_a_lock_and_it_ends_with_its_process(journal):
+    script = (
+        "import os, sys; sys.modules['fcntl'] = None; import boxls\n"
+        "first = boxls.AskTell([0.0], journal=sys.argv[1])\n"
+        "try: boxls.AskTell([0.0], journal=sys.argv[1])\n"
+        "except ValueError as error: print(error, flush=True)\n"
+        "os.kill(os.getpid(), 9)"
+    )
+    for _ in range(2):
+        done = subprocess.run([sys.executable, "-c", script, journal], capture_output=True)
+        assert b"in use by another run" in done.stdout, done.stderr
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -1,0 +1,45 @@
+"""Rule S4: whether small steps are evidence of a solution, judged from what the trials showed."""
+
+import math
+from typing import Generic
+
+from boxls.spec.arithmetic import N
+from boxls.spec.setup import Setup
+
+# The most that the trials in one direction have shown, in rising order.
+_UNTRIED, _TOO_SHORT, _UNDEFINED, _FLAT, _INFORMATIVE = range(5)
+
+
+class StallDetector(Generic[N]):
+    """Sees every trial of a run, and keeps a fixed amount of memory for each coordinate."""
+
+    def __init__(self, setup: Setup[N]) -> None:
+        self._setup: Setup[N] = setup
+        self._shown = {sign: [_UNTRIED] * len(setup.x0) for sign in (-1, +1)}
+        self._starts_short: bool = max(setup.first_tentative) <= setup.xtol
+
+    def note(self, i: int, sign: int, old_position: N, old_value: N, position: N, value: N) -> None:
+        """A trial along sign·e_i, beside the last accepted position and value."""
+        shown = self._shown[sign]
+        if shown[i] == _INFORMATIVE:
+            return
+        if position == old_position:
+            shown[i] = max(shown[i], _TOO_SHORT)
+        elif not value < math.inf:
+            shown[i] = max(shown[i], _UNDEFINED)
+        else:
+            shown[i] = _FLAT if self._starts_short and value == old_value else _INFORMATIVE
+
+    def cause(self) -> str | None:
+        """Why a run that has met rule S1 has stalled, or None if it has converged."""
+        for i in self._setup.box.free:
+            shown = self._shown[-1][i], self._shown[+1][i]
+            if _TOO_SHORT in shown:
+                return f"the steps were too small to change x[{i}]; raise initial_step"
+            if max(shown) == _FLAT:
+                return f"the steps along x[{i}] never changed fun; raise initial_step"
+            if max(shown) == _UNDEFINED:
+                return f"fun was NaN or infinite at every trial along x[{i}]"
+            if max(shown) == _UNTRIED:
+                return f"no step fitted the bounds of x[{i}]; set x_scale or lower xtol"
+        return None
