@@ -66,7 +66,7 @@ class Lookahead(Generic[N]):
                     running[self._executor.submit(fun, point.copy(), *args)] = point
             for future in as_completed(running):
                 self._collect(future, running.pop(future))
-        finally:  # on Ctrl-C, keep what has been paid for and start nothing more
+        finally:  # on Ctrl-C, keep the values that have arrived, and start nothing more
             for future, point in running.items():
                 if future.done() and not future.cancelled():
                     self._collect(future, point)
