@@ -45,7 +45,7 @@ OPERATORS = [
 NOT_BEHAVIOUR = ("/,", "strict=False")
 PARTS = ("spec", "reference", "invariants")
 # The test files for each module, by its name; the rest are checkers.
-CHECKER_TESTS = "allowances verdicts stretches inequalities checkers_fire"
+CHECKER_TESTS = "allowances verdicts stretches false_alarms inequalities checkers_fire"
 TESTS = {
     "algorithm": "algorithm",
     "arguments": "arguments user_inputs",
@@ -56,9 +56,10 @@ TESTS = {
     **dict.fromkeys(["constants", "definitions"], "definitions allowances inequalities arguments"),
     **dict.fromkeys(["claims", "known", "witnesses"], "verdicts arguments"),
     **dict.fromkeys(
-        ["families", "quadratic", "smooth", "spectrum"], "objectives allowances verdicts guarantees"
+        ["families", "quadratic", "smooth", "spectrum"],
+        "objectives allowances false_alarms verdicts guarantees",
     ),
-    "allowance": "allowances verdicts stretches",
+    "allowance": "allowances stretches verdicts",
     **dict.fromkeys(["checker", "rules", "stopping"], "checkers_fire verdicts stretches stopping"),
     "stretch": "stretches allowances checkers_fire verdicts arguments",
     "verdicts": "verdicts checkers_fire arguments",

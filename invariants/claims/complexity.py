@@ -12,9 +12,7 @@ import numpy as np
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality
-from boxls.invariants.engine.shapes import (
-    ByIteration,
-)
+from boxls.invariants.engine.shapes import ByIteration
 from boxls.spec import constants
 from boxls.spec.arithmetic import Integers, Mask, Number, Values
 from boxls.spec.definitions import potential

@@ -5,9 +5,7 @@ import numpy as np
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import UNDERFLOW, Checks, Inequality
-from boxls.invariants.engine.shapes import (
-    ByTrial,
-)
+from boxls.invariants.engine.shapes import ByTrial
 from boxls.invariants.engine.verdicts import Missing, Need
 from boxls.spec import constants
 from boxls.spec.arithmetic import EPSILON, Mask, Values

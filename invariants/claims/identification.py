@@ -7,11 +7,7 @@ from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.shapes import (
-    ByCoordinate,
-    ByDirection,
-    BySearch,
-)
+from boxls.invariants.engine.shapes import ByCoordinate, ByDirection, BySearch
 from boxls.invariants.engine.verdicts import Missing, Need
 from boxls.spec import constants
 from boxls.spec.arithmetic import Mask, Values

@@ -5,11 +5,7 @@ import numpy as np
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality
-from boxls.invariants.engine.shapes import (
-    ByIteration,
-    BySearch,
-    ByTrial,
-)
+from boxls.invariants.engine.shapes import ByIteration, BySearch, ByTrial
 from boxls.spec import constants
 from boxls.spec.arithmetic import Mask, Values
 

@@ -7,11 +7,7 @@ import numpy as np
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality
-from boxls.invariants.engine.shapes import (
-    ByDirection,
-    ByIteration,
-    BySearch,
-)
+from boxls.invariants.engine.shapes import ByDirection, ByIteration, BySearch
 from boxls.spec import constants
 from boxls.spec.arithmetic import Mask, Values
 from boxls.spec.definitions import generators, root

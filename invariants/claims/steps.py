@@ -5,9 +5,7 @@ import numpy as np
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality, Relation
-from boxls.invariants.engine.shapes import (
-    BySearch,
-)
+from boxls.invariants.engine.shapes import BySearch
 from boxls.spec.arithmetic import EPSILON, Numbers
 
 

@@ -6,10 +6,7 @@ import numpy as np
 
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import UNDERFLOW
-from boxls.invariants.engine.shapes import (
-    ByIteration,
-    BySearch,
-)
+from boxls.invariants.engine.shapes import ByIteration, BySearch
 from boxls.spec.arithmetic import EPSILON, Values
 from boxls.spec.definitions import generators
 
@@ -94,9 +91,8 @@ class Allowance:
         """How far below its true minimum f may be computed. Without a gradient, n + 3 ulps of f."""
         if self._model.has_gradient and self._evidence.stretch.x is not None:
             return self.value[:, 0]
-        typical = (
-            (self._model.n + 3) * EPSILON * (abs(self._model.f0) + np.abs(self._evidence.f_next))
-        )
+        size = abs(self._model.f0) + np.abs(self._evidence.f_next)
+        typical = (self._model.n + 3) * EPSILON * size
         return np.maximum(typical, self._model.stated_value_error or 0.0)
 
     @cached_property
@@ -112,10 +108,7 @@ class Allowance:
     @cached_property
     def chi(self) -> ByIteration:
         """χ is 1-Lipschitz in ∇f, and ‖∇f‖-Lipschitz in the rooms."""
-        doubt: ByIteration = self.gradient_norm + self._evidence.gradient_norm * _lengths(
-            self.printed_position
-        )
-        return doubt
+        return self.gradient_norm + self._evidence.gradient_norm * _lengths(self.printed_position)
 
     @cached_property
     def _drift(self) -> BySearch:
@@ -165,10 +158,8 @@ class Allowance:
         evidence, doubt = self._evidence, self._evidence.stretch.Delta.doubt
         least_Delta = (evidence.Delta_max - doubt[:-1] - doubt[1:])[:, None]
         possible = generators(evidence.room + self.printed_position, least_Delta)
-        excuse: ByIteration = self._model.root_n * np.where(possible, self.slope_excuse, 0.0).max(
-            axis=(0, 2)
-        )
-        return excuse
+        largest: ByIteration = np.where(possible, self.slope_excuse, 0.0).max(axis=(0, 2))
+        return self._model.root_n * largest
 
     # What is certain, and so may serve in a hypothesis.
 

@@ -11,13 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.shapes import (
-    ByDirection,
-    ByIterate,
-    ByIteration,
-    BySearch,
-    ByTrial,
-)
+from boxls.invariants.engine.shapes import ByDirection, ByIterate, ByIteration, BySearch, ByTrial
 from boxls.invariants.engine.stretch import Column, Searches, Stretch, Trials
 from boxls.invariants.engine.verdicts import Missing, Need
 from boxls.spec.arithmetic import Integers, Mask, Numbers, Values

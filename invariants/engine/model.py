@@ -9,23 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from boxls.invariants.engine.shapes import (
-    ByCoordinate,
-)
+from boxls.invariants.engine.shapes import ByCoordinate
 from boxls.invariants.engine.verdicts import Missing, Need
 from boxls.invariants.objectives.known import Known
 from boxls.invariants.objectives.smooth import Smooth, UserGradient
 from boxls.invariants.rationals import plain, working_array, working_setup
 from boxls.spec import constants
-from boxls.spec.arithmetic import (
-    Mask,
-    Number,
-    Numbers,
-    is_finite,
-    show_number,
-    to_float,
-    to_number,
-)
+from boxls.spec.arithmetic import Mask, Number, Numbers, is_finite, show_number, to_float, to_number
 from boxls.spec.definitions import root
 from boxls.spec.errors import InputError
 from boxls.spec.parameters import Parameters

@@ -6,10 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from boxls.invariants.engine.shapes import (
-    BySearch,
-    ByTrial,
-)
+from boxls.invariants.engine.shapes import BySearch, ByTrial
 from boxls.invariants.rationals import working_array
 from boxls.spec.arithmetic import Integers, Mask, N, Number, Numbers
 from boxls.spec.records import Evaluation, Iteration, Search, Start

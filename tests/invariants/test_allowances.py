@@ -1,9 +1,6 @@
-"""Floats raise no false alarm, and no allowance changes unnoticed."""
+"""What each allowance promises, against exact arithmetic: that it is enough, and not much more."""
 
-import json
 import math
-import sys
-from contextlib import contextmanager
 from fractions import Fraction as F
 from functools import cache
 
@@ -13,189 +10,299 @@ import pytest
 import boxls
 from boxls import Known, Quadratic
 from boxls.invariants.claims.identification import (
-    landing_margin,
     settling_margins,
     squared_distances,
     strict_slopes,
 )
 from boxls.invariants.claims.registry import INEQUALITIES
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.stretch import Column, stretch_of_rows
-from boxls.invariants.engine.verdicts import Missing
-from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
-from boxls.invariants.objectives.spectrum import spectrum_bounds
-from support.paths import SAVED
-from support.small_runs import evidence_of, small_run, stretch_of
+from boxls.invariants.engine.evidence import Evidence, RunningTotals
+from boxls.invariants.engine.model import Model
+from boxls.invariants.engine.stretch import Column, Stretch
+from boxls.reference.arguments import read_setup
+from support.small_runs import PAPER, checks_of, evidence_of
+from support.spoilt_runs import ERROR, spoilt, truth
 
-PINNED = SAVED / "allowances.json"
-
-
-@pytest.mark.parametrize(
-    ("fun", "x0", "bounds"),
-    [
-        (Quadratic([[2]], [-0.6], 1e9), [1.0], [(0, 1)]),  # f swallows every small gain
-        (Quadratic([[2]], [-2e8 - 0.6]), [1e8], [(None, None)]),  # x swallows every small step
-        (Quadratic([[2, 1], [1, 2]]), [1.0, 0.3], None),  # steps and values underflow
-        (Quadratic([[1e-300]], [1e-300]), [0.3], [(-1, 1)]),
-        (Quadratic([[1e300]], [1e300]), [0.3], [(-1, 1)]),
-        (Quadratic([[0]], [1], 1e6), [0.3], [(0.3 - 0.25 - 1e-14, 1)]),  # a last sliver of room
-    ],
-)
-def test_rounding_raises_no_false_alarm(fun, x0, bounds):
-    options = {"xtol": 0, "theta": 0.05, "initial_step": 0.125, "maxfev": 1500, "trace": True}
-    report = boxls.check_trace(boxls.minimize(fun, x0, bounds, **options).trace, fun)
-    assert report.violations == []
-    assert any(tally.undecided for tally in report.values())
+SEEDS = (3, 7, 10, 17, 22)
+EPSILON, UNDERFLOW = 2.0**-52, 2.0**-1000
 
 
-@pytest.mark.parametrize(
-    "tiny", [{"delta": 1e-156}, {"gamma": 1e-300, "delta": 1e-9}, {"c": 1e-200}]
-)
-def test_constants_that_underflow_raise_no_false_alarm(tiny):
-    options = {"theta": 0.99, "initial_step": 1e20, "maxiter": 2, "check": True}
-    report = boxls.minimize(Quadratic([[0]]), [0.0], **options, **tiny).report
-    assert report["theorem-3"].undecided == 2
-
-
-@pytest.mark.parametrize(
-    ("fun", "gradient", "lipschitz"),
-    [
-        (lambda x: 1 - math.cos(x[0]), np.sin, 1),
-        (lambda x: math.log(math.cosh(x[0])), np.tanh, 1),
-        (lambda x: math.exp(x[0]) - 1 - x[0], np.expm1, math.e),
-    ],
-)
-def test_the_default_error_model_covers_cancellation(fun, gradient, lipschitz):
-    trace = boxls.minimize(fun, [1e-3], [(-1, 1)], xtol=1e-15, trace=True).trace
-    report = boxls.check_trace(trace, known=Known(gradient=gradient, lipschitz=lipschitz))
-    assert report.violations == []
-    assert report["theorem-1-sharp"].held > 20
-
-
-def test_a_noisier_objective_states_its_error():
-    trace = boxls.minimize(lambda x: round((x[0] - 0.3) ** 2, 6), [1.0], trace=True).trace
-    facts = {"gradient": lambda x: 2 * (x - 0.3), "lipschitz": 2}
-    assert boxls.check_trace(trace, known=Known(**facts)).violations[0].claim == "assumptions"
-    assert not boxls.check_trace(trace, known=Known(**facts, value_error=1e-6)).violations
-
-
-def as_log(stretch, coarseness=1):
-    """The same iterations, as if each number had been printed with a doubt of its own."""
-
-    def printed(column, size):
-        varied = 1 + np.arange(column.values.size).reshape(column.values.shape) % 5
-        return Column(column.values, coarseness * size * varied)
-
-    columns = stretch.value, stretch.Delta, stretch.tentative, stretch.x
-    return stretch_of_rows(0, *map(printed, columns, (1e-3, 3e-4, 4e-4, 7e-4)))
-
-
-def digest(values, where=True):
-    values, where = np.broadcast_arrays(np.asarray(values, float), where)
-    weights = np.arange(1, values.size + 1).reshape(values.shape)
-    finite = where & np.isfinite(values)
-    return [int(where.sum()), int(finite.sum()), float((weights * values)[finite].sum())]
-
-
-def claim_allowances(evidence, allowance):
-    for claim, checker in INEQUALITIES.items():
-        try:
-            for number, check in enumerate(checker(evidence, allowance)):
-                where = np.broadcast_arrays(check.where, check.left, check.right)[0]
-                parts = [check.left, check.right, check.rounding, float(check.scaled)]
-                parts += [part() if part else 0 for part in (check.noise, check.excuse)]
-                yield f"{claim} {number}", [v for part in parts for v in digest(part, where)]
-                for name, case in (check.cases() if check.cases else {}).items():
-                    yield f"{claim} {name}", digest(1.0, where & case)
-        except Missing:
-            continue
-
-
-def quantities(evidence, allowance):
-    """What goes into the hypotheses of the checks, where no sum over checks would show it."""
-    yield "at the points", digest(evidence.room) + digest(allowance.chi_excuse)
-    yield "lowest value", digest(allowance.lowest_value)
-    yield "settling", [v for part in settling_margins(evidence, allowance) for v in digest(part)]
-    yield (
-        "distances",
-        digest(squared_distances(evidence, allowance)) + digest(strict_slopes(evidence.model)),
-    )
-    yield "shortest step", digest(allowance.shortest_step(evidence.room_next))
-    if evidence.stretch.trials is not None:
-        yield (
-            "slopes",
-            digest(allowance.certain_slope) + digest(landing_margin(evidence, allowance)),
-        )
-
-
-@contextmanager
-def coarse_arithmetic():
-    """Pretend that floats have few bits, so that the smallest terms of an allowance show."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name, module in list(sys.modules.items()):
-            for constant, size in (("EPSILON", 2.0**-13), ("UNDERFLOW", 2.0**-19)):
-                if name.startswith("boxls.invariants.") and hasattr(module, constant):
-                    patch.setattr(module, constant, size)
+@pytest.fixture(autouse=True)
+def quietly():
+    with np.errstate(all="ignore"):  # as the checker is: a step of 0 excuses any slope
         yield
 
 
-def variants(seed):
-    fun, result = small_run(seed, exact=False)
-    facts = {"gradient_bound": 90, "f_min": -200, "solution": result.x, "lipschitz": 11}
-    trace, known, share = result.trace, Known(**facts), F(1, 4)
-    yield "trace", evidence_of(trace, fun, known, share)
-    yield "noisy", evidence_of(trace, fun, Known(**facts, value_error=1 / 64), share)
-    yield "own", evidence_of(trace, fun, Known(**facts, gradient=fun.gradient), share)
-    yield "log", evidence_of(trace, fun, known, share, as_log(stretch_of(trace)))
-    with coarse_arithmetic():
-        yield "coarse", evidence_of(trace, fun, known, share)
-        yield "coarse log", evidence_of(trace, fun, known, share, as_log(stretch_of(trace), 40))
+def approx(expected, rel=1e-9):
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+# Noise: no error in the evidence moves a check by more, and the worst one needs much of it.
 
 
 @cache
-def allowances():
-    found = {}
-    for seed in (3, 7, 10, 17, 22):
-        for name, evidence in variants(seed):
-            allowance = Allowance(evidence)
-            with np.errstate(all="ignore"):
-                for key, numbers in (
-                    *claim_allowances(evidence, allowance),
-                    *quantities(evidence, allowance),
-                ):
-                    found[f"{name} {key}"] = np.add(found.get(f"{name} {key}", 0), numbers).tolist()
-    quadratic, reach = Quadratic([[2, -1], [-1, 3]], [-5, 7], -11), np.array([[2, 3], [0.5, 9]])
-    soft = LogSumExp([[1, -2], [-3, 5], [0, 1]], [-7, 2, 1])
-    for f in (quadratic, soft, RippledQuadratic(quadratic, [-2, 3], [5, -7])):
-        found[type(f).__name__] = digest(f.value_error(reach)) + digest(f.gradient_error(reach))
-    return found
+def copies(seed, source):
+    rng = np.random.default_rng(seed)
+    return [spoilt(seed, source, rng) for _ in range(1 if source == "arithmetic" else 24)]
 
 
-def test_no_allowance_has_changed():
-    """An allowance changes only with a reason. Then run this file to pin the new ones."""
-    pinned = json.loads(PINNED.read_text())
-    assert allowances().keys() == pinned.keys()
-    for key, numbers in allowances().items():
-        assert numbers == pytest.approx(pinned[key], rel=1e-9, abs=0), key
+def afresh(evidence):
+    return Evidence(evidence.model, evidence.stretch, RunningTotals())
 
 
-def test_the_spectrum_is_widened_by_the_derived_slack():
-    """Here the eigensolver makes no error, so all that is left is the bound on rounding."""
-    lower, upper = spectrum_bounds(np.diag([2.0, 6.0, 4.0]))
-    slack = 2 * (3 + 3) * 3 * F(2) ** -52
-    assert (upper - 6) / slack == pytest.approx(6 + 14, rel=0.01)
-    assert (2 - lower) / slack == pytest.approx(2 + 14, rel=0.01)
+def shares_of_the_noise(source, claim, number):
+    """At each place, how far the errors took left − right up and down, as shares of the doubt."""
+    ups, downs = [], []
+    for seed in SEEDS:
+        true, shares = checks_of(INEQUALITIES[claim], truth(seed, source))[number], []
+        for evidence in copies(seed, source):
+            check = checks_of(INEQUALITIES[claim], afresh(evidence))[number]
+            doubt = check.rounding * (abs(check.left) + abs(check.right)) + UNDERFLOW
+            doubt = doubt + (check.noise() if check.noise else 0)
+            error = np.frompyfunc(F, 1, 1)(check.left - check.right) - (true.left - true.right)
+            shares.append(np.where(check.where & true.where, error.astype(float) / doubt, 0))
+        applies = np.any(shares, axis=0)
+        ups += np.max(shares, axis=0)[applies].tolist()
+        downs += (-np.min(shares, axis=0))[applies].tolist()
+    return np.array(ups), np.array(downs)
 
 
-def test_the_spectrum_allows_for_a_poor_eigensolver_and_for_subnormals(monkeypatch):
-    tiny = F(math.ulp(0.0))
-    assert spectrum_bounds(np.eye(2) * float(8 * tiny))[1] / tiny == pytest.approx(8 + 2)
-    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: (np.array([0.5]), np.array([[1.125]])))
-    skew, residual = 2 * (1.125**2 - 1), 2 * (0.5 * 1.125**2 - 0.5)
-    expected = 0, (1 + skew) * 0.5 + residual
-    assert spectrum_bounds(np.array([[0.5]])) == pytest.approx(expected)
+@pytest.mark.parametrize(
+    ("source", "claim", "number"),
+    [
+        *(("value", claim, 0) for claim in ("theorem-3", "theorem-3-sharp", "inequality-35")),
+        ("value", "assumptions", 3),
+        *(("Delta", "lemma-1", number) for number in (0, 1)),
+        ("Delta", "inequality-35", 0),
+        *((source, "theorem-4", 1) for source in ("Delta", "x")),
+        *((source, "assumptions", 3) for source in ("f", "gradient")),
+        *(("f", f"proposition-{number}", 0) for number in (5, 6)),
+        *(("gradient", claim, 0) for claim in ("theorem-1-sharp", "proposition-8")),
+    ],
+)
+def test_this_noise_is_exactly_the_worst_error_at_every_place(source, claim, number):
+    worst = np.maximum(*shares_of_the_noise(source, claim, number))
+    assert worst.max() <= 1
+    assert worst.min() > 0.999
 
 
-if __name__ == "__main__":
-    rows = (f"{json.dumps(key)}: {json.dumps(row)}" for key, row in allowances().items())
-    PINNED.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+SUMS = ("proposition-4", "inequality-30", "theorem-4", "theorem-5", "theorem-6-corrected")
+
+
+@pytest.mark.parametrize(
+    ("source", "claim", "number", "needed"),
+    [
+        ("value", "assumptions", 0, 3 / 4),
+        *(("value", claim, 0, 0.49) for claim in SUMS),
+        *(("Delta", claim, 0, 1 / 5) for claim in ("theorem-1-sharp", "theorem-2", "theorem-3")),
+        *(("Delta", claim, 0, 1 / 30) for claim in ("proposition-4", "inequality-30")),
+        ("Delta", "rule-A4", 0, 0.99),
+        ("Delta", "rule-A5", 0, 0.7),
+        ("tentative", "rule-A4", 0, 0.99),
+        ("tentative", "rule-A5", 0, 0.9),
+        ("x", "feasibility", 0, 0.99),
+        ("x", "assumptions", 2, 1 / 5),
+        ("x", "assumptions", 3, 0.49),
+        ("x", "theorem-1-sharp", 0, 2 / 5),
+        ("gradient", "assumptions", 1, 0.66),
+        ("gradient", "assumptions", 2, 0.99),
+        *(("arithmetic", claim, 0, 0) for claim in ("theorem-1-sharp", "theorem-3", "theorem-2")),
+        *(("arithmetic", f"proposition-{number}", 0, 0) for number in (1, 2, 3, 4)),
+        *(("arithmetic", f"inequality-{number}", 0, 0) for number in (30, 35, 36)),
+    ],
+)
+def test_this_noise_covers_the_worst_error_and_is_not_far_above_it(source, claim, number, needed):
+    assert needed < np.max(shares_of_the_noise(source, claim, number)) <= 1
+
+
+@pytest.mark.parametrize("source", ["Delta", "x", "gradient", "arithmetic"])
+@pytest.mark.parametrize("claim", ["theorem-2", "theorem-4", "theorem-5", "step-floor"])
+def test_a_claim_that_takes_a_certain_quantity_errs_in_the_solvers_favour(source, claim):
+    assert shares_of_the_noise(source, claim, 0)[0].max() <= 1
+
+
+@pytest.mark.parametrize("source", ["x", "gradient", "arithmetic"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_what_is_certain_lies_on_the_safe_side_of_the_truth_and_near_it(source, seed):
+    true = Allowance(exact := truth(seed, source))
+    for evidence in map(afresh, copies(seed, source)):
+        found = Allowance(evidence)
+        pairs = [(true.certain_M_g, found.certain_M_g), (found.certain_chi, true.certain_chi)]
+        pairs.append((found.least_certain_chi, true.least_certain_chi))
+        pairs.append((strict_slopes(evidence.model), strict_slopes(exact.model)))
+        pairs += zip(settling_margins(exact, true), settling_margins(evidence, found), strict=True)
+        if source != "x":
+            pairs.append((found.certain_slope, true.certain_slope))
+            pairs.append((squared_distances(exact, true), squared_distances(evidence, found)))
+        for smaller, larger in pairs:
+            assert np.all(smaller <= larger)
+            # A printed x may hide a last sliver of room, and that any slope.
+            assert source == "x" or np.all(larger - smaller <= 20 * ERROR)
+        assert np.all(abs(evidence.chi - exact.chi) <= found.chi + found.rounding * evidence.chi)
+
+
+# Excuses: values that are wrong by all that is stated mislead the solver by exactly the excuse.
+
+ERR = 2.0**-10
+FAINT = PAPER | {"gamma": 2.0**-40, "initial_step": 2.0**-20, "maxiter": 1, "trace": True}
+NU = FAINT["initial_step"]
+
+
+def verdict(claim, values, slopes, x0, bounds, **options):
+    """Tell the solver these values, and check its run as one on a plane with these slopes."""
+    told = iter(values)
+    trace = boxls.minimize(lambda x: next(told), x0, bounds, **FAINT | options).trace
+    plane = Quadratic(np.zeros((len(x0),) * 2), slopes)
+    return boxls.check_trace(trace, plane, known=Known(value_error=ERR), claims=claim)[
+        claim
+    ].verdict
+
+
+def assert_excused_up_to(step, claim, values, x0=(0.0,), bounds=((-1, 1),), **options):
+    """Two values, each wrong by ERR, can hide a slope of 2·ERR/step and no steeper one."""
+    for factor, expected in ((0.999, "within rounding"), (1.001, "violated")):
+        slopes = [factor * 2 * ERR / step] * len(x0)
+        assert verdict(claim, values, slopes, x0, bounds, **options) == expected
+
+
+@pytest.mark.parametrize("claim", ["theorem-1-sharp", "theorem-1-printed", "theorem-2"])
+@pytest.mark.parametrize("n", [1, 3])
+def test_the_slope_that_a_failed_first_trial_can_hide(claim, n):
+    assert_excused_up_to(NU, claim, [0.0] * 7, [0.0] * n, [(-1, 1)] * n)
+
+
+def test_the_shortest_first_trial_is_the_floor():
+    options = {"c": 0.25, "initial_step": [NU, NU / 8]}
+    assert_excused_up_to(NU / 4, "theorem-1-sharp", [0.0] * 5, [0.0] * 2, [(-1, 1)] * 2, **options)
+
+
+@pytest.mark.parametrize("claim", ["theorem-1-sharp", "theorem-1-printed", "theorem-2"])
+@pytest.mark.parametrize(("delta", "gap"), [(0.5, NU), (0.8, NU / 4)])
+def test_the_slope_that_a_failed_expansion_can_hide(claim, delta, gap):
+    assert_excused_up_to(gap, claim, [1.0, 0.0, 0.0], delta=delta)
+
+
+def test_the_slope_that_a_last_sliver_of_room_can_hide():
+    for claim in ("theorem-1-sharp", "theorem-1-printed"):
+        assert_excused_up_to(NU / 16, claim, [1.0, 0.0, 0.0], bounds=[(-NU * 17 / 16, 1)])
+
+
+def test_a_step_that_reached_the_bound_is_excused_as_a_whole_one():
+    assert_excused_up_to(NU, "theorem-1-printed", [2.0, 1.0, 0.0], bounds=[(-NU * 17 / 16, 1)])
+
+
+@pytest.mark.parametrize("claim", ["proposition-7", "proposition-8", "theorem-8-staying"])
+def test_the_slope_against_which_a_step_uphill_can_seem_to_gain(claim):
+    assert_excused_up_to(NU, claim, [1.0, 0.0, 0.0], bounds=[(0, 1)])
+
+
+def test_the_slope_that_can_fail_to_bring_a_coordinate_to_its_bound():
+    assert_excused_up_to(NU, "theorem-8-landing", [0.0] * 3, bounds=[(-4 * NU, 1)])
+
+
+def test_the_chi_that_errors_in_f_can_hide_does_not_count():
+    trace = boxls.minimize(lambda x: 0.0, [0.0], **FAINT).trace
+    for slope, certain in ((3000, 3000 - 2 * ERR / NU), (2000, 0)):
+        evidence = evidence_of(trace, Quadratic([[0]], [slope]), Known(value_error=ERR))
+        assert Allowance(evidence).certain_chi == approx([certain])
+
+
+def test_a_trial_is_where_the_allowance_says():
+    rng = np.random.default_rng(0)
+    used = []
+    for y, step in rng.uniform(1, 2, (200, 2)) * [2**20, 1]:
+        trace = boxls.minimize(lambda x: 0.0, [y], **FAINT | {"initial_step": step}).trace
+        allowed = Allowance(evidence_of(trace, None)).position.item()
+        trial = trace.records[1]
+        used.append(abs(F(trial.position) - (F(y) - F(step))) / allowed)
+    assert 1 / 5 < max(used) <= 1
+
+
+# The sizes that spec/verdicts.md gives, for terms whose worst case no small run attains.
+
+
+def allowance_of(x, Delta, *, x_doubt=0.0, Delta_doubt=0.0, bounds=None, fun=None, **more):
+    """For a log with these rows of x and Δ, whose iterations all succeed."""
+    x, Delta, known = np.array(x, float), np.array(Delta, float), more.pop("known", None)
+    model = Model(read_setup(x[0], bounds, **PAPER | more), fun, known)
+    model.f0 = 5.0
+    value = Column(5.0 - 7 * np.arange(len(x)), np.zeros(len(x)))
+    columns = Column(Delta, 0 * Delta + Delta_doubt), None, Column(x, 0 * x + x_doubt)
+    stretch = Stretch(0, np.ones(len(x) - 1, bool), value, *columns)
+    return Allowance(Evidence(model, stretch, RunningTotals()))
+
+
+def test_the_rounding_of_a_side():
+    allowance = allowance_of([[0, 0, 0]] * 4, [1] * 4, delta=0.75)
+    side = (32 + 2 * 3 + 4 / (1 - 0.75)) * EPSILON
+    assert allowance.rounding == approx([side] * 3)
+    assert allowance.rounding_so_far == approx([side + k * EPSILON for k in (1, 2, 3)])
+    printed = allowance_of([[0]] * 3, [2, 4, 8], Delta_doubt=[0.25, 0.125, 0])
+    assert printed.rounding == approx([3 * (1 / 8 + 1 / 32), 3 / 32])
+    assert printed.rounding_so_far == approx([3 * (1 / 8 + 1 / 32)] * 2)
+    tiny = allowance_of([[0]] * 2, [1, 1], gamma=2.0**-990)  # η and c₁ are γ/32
+    assert tiny.rounding == approx([UNDERFLOW / 2.0**-995])
+
+
+def test_the_position_of_a_trial_is_known_to_two_roundings_of_the_furthest():
+    x = [[3, -9, 0], [-5, 1, 0]]
+    allowance = allowance_of(x, [1, 2], delta=0.25, bounds=[(-99, 99), (-11, 2), (0, 0)])
+    assert allowance.position[0] == approx([2 * EPSILON * (5 + 8), 2 * EPSILON * 11, UNDERFLOW])
+
+
+def test_each_iteration_has_the_reach_of_its_own_two_rows():
+    assert allowance_of([[90], [7], [1]], [1] * 3).position[1] == approx([2 * EPSILON * (7 + 2)])
+
+
+def test_a_direction_that_printing_may_hide_is_excused_too():
+    """The room shows as 7/8 of Δ, and may be more than Δ."""
+    facts = {"bounds": [(-0.875, 0.875)], "fun": Quadratic([[0]]), "known": Known(value_error=1)}
+    assert allowance_of([[0]] * 2, [1, 1], **facts).chi_excuse == 0
+    assert allowance_of([[0]] * 2, [1, 1], x_doubt=0.125, **facts).chi_excuse > 2
+
+
+def test_a_slope_within_its_error_is_certain_of_nothing():
+    assert allowance_of([[1]] * 2, [1, 1], fun=Quadratic([[1]], [-1])).certain_slope == 0
+
+
+def test_a_rounded_position_spoils_a_difference_by_the_steepest_slope_within_reach():
+    """A power of two this large makes the error of a position as large as the steps."""
+    far, fun = 2.0**51, Quadratic(np.diag([3, 3, 3, 3]), [7 - 3 * 2**51] * 4)
+    allowance = allowance_of(
+        [[far] * 4] * 2, [1, 5], delta=0.25, fun=fun, known=Known(value_error=11)
+    )
+    position, L, root_n = 1, 3, 2
+    drift, travel = L * root_n * position, (root_n + 1 / 0.25) * 5
+    steepest = 7 + allowance.gradient[0] + L * travel + drift
+    assert allowance.slope_over(8.0)[0] == approx(2 * (11 + steepest * position) / 8 + drift)
+    assert np.all(allowance.shortest_step(2.5) == approx(2.5 - 2 * position))
+    assert np.all(allowance.slope_over(-1.0) == math.inf)
+
+
+def test_printing_shortens_the_steps_that_a_search_surely_took():
+    allowance = allowance_of([[0]] * 3, [4, 6, 9], x_doubt=0.25, Delta_doubt=[1, 2, 3], c=0.5)
+    assert allowance.shortest_step(math.inf)[:, 0] == approx([(4 - 1) / 2, (6 - 2) / 2])
+    assert allowance.shortest_step(1.25)[:, 0] == approx([1.25 - 2 * 0.25] * 2)
+
+
+def test_printed_points_move_the_gradient_by_L_and_chi_by_the_gradient():
+    fun, doubt = Quadratic(2 * np.eye(2), [5, 12]), [[0.125, 0.25], [0.25, 0.25]]
+    allowance = allowance_of([[0, 0]] * 2, [1, 1], x_doubt=doubt, fun=fun)
+    distance = 0.625  # ‖(3/8, 1/2)‖
+    assert allowance.gradient[0] == approx([2 * distance] * 2)
+    assert allowance.chi == approx([2 * distance * 2**0.5 + 13 * distance])
+
+
+def test_nothing_is_known_below_the_range_of_floats():
+    allowance = allowance_of([[0]] * 2, [1, 1], fun=Quadratic([[0]]))
+    assert allowance.value.item() == allowance.gradient.item() == UNDERFLOW
+    assert allowance.gradient_norm == approx([2.0**-500])
+
+
+def test_how_far_below_its_minimum_f_may_be_computed():
+    black_box = allowance_of([[0, 0]] * 2, [1, 1])
+    assert black_box.lowest_value == approx([(2 + 3) * EPSILON * (5 + 2)])
+    fun = Quadratic([[2]], [-5], -11)
+    allowance = allowance_of([[3]] * 2, [1, 1], bounds=[(0, 3)], fun=fun)
+    assert allowance.lowest_value == approx([(1 + 4) * EPSILON * (9 + 15 + 11)])
+    assert allowance.gradient[0] == approx([(1 + 4) * EPSILON * (6 + 5)])

@@ -11,6 +11,7 @@ import pytest
 from boxls import Quadratic
 from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
 from boxls.invariants.objectives.smooth import Smooth, UserGradient
+from boxls.invariants.objectives.spectrum import spectrum_bounds
 from support.small_runs import Spy
 
 
@@ -185,3 +186,20 @@ def test_the_constants_of_the_families():
     assert soft([1000.0, 0.0]) == 1000
     rippled = RippledQuadratic(Quadratic([[1, 0], [0, 5]]), [-2, 1], [3, 1])
     assert (rippled.coordinate_lipschitz, rippled.lipschitz) == ((19, 6), 23)
+
+
+def test_the_spectrum_is_widened_by_the_derived_slack():
+    """Here the eigensolver makes no error, so all that is left is the bound on rounding."""
+    lower, upper = spectrum_bounds(np.diag([2.0, 6.0, 4.0]))
+    slack = 2 * (3 + 3) * 3 * F(2) ** -52
+    assert (upper - 6) / slack == pytest.approx(6 + 14, rel=0.01)
+    assert (2 - lower) / slack == pytest.approx(2 + 14, rel=0.01)
+
+
+def test_the_spectrum_allows_for_a_poor_eigensolver_and_for_subnormals(monkeypatch):
+    tiny = F(math.ulp(0.0))
+    assert spectrum_bounds(np.eye(2) * float(8 * tiny))[1] / tiny == pytest.approx(8 + 2)
+    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: (np.array([0.5]), np.array([[1.125]])))
+    skew, residual = 2 * (1.125**2 - 1), 2 * (0.5 * 1.125**2 - 0.5)
+    expected = 0, (1 + skew) * 0.5 + residual
+    assert spectrum_bounds(np.array([[0.5]])) == pytest.approx(expected)
