@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from boxls.invariants.checker import StretchChecker
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Column, Stretch, stretch_of_rows
-from boxls.invariants.engine.verdicts import Report, Tally
+from boxls.invariants.engine.verdicts import Need, Report, Tally
 from boxls.logs.stated import BOUNDS, PARAMETERS, Stated, parameters_of
 from boxls.logs.table import Block, LogTable
 from boxls.spec.box import Box
@@ -35,10 +35,10 @@ _BEYOND_TABLES = (
     *("theorem-7", "theorem-8", "inequality-36"),
     *("proposition-3", "proposition-5", "proposition-6", "proposition-7"),
 )
-_REMEDIES = {
-    "needs the gradient": "--problem with a quadratic",
-    "needs the solution": "--problem with a solution under [check]",
-    "needs a run with line 13 as printed": "--as-printed",
+_REMEDIES: dict[str | None, str] = {
+    Need.GRADIENT: "--problem with a quadratic",
+    Need.SOLUTION: "--problem with a solution under [check]",
+    Need.PRINTED_LINE_13: "--as-printed",
 }
 
 
@@ -184,7 +184,7 @@ def _agreed(sizes: Mapping[str, int]) -> int:
 def _need(claim: str, tally: Tally, flags: list[str]) -> str | None:
     """What the log lacks comes first: no parameter would make up for it."""
     if claim.startswith(_BEYOND_TABLES) and tally.missing:
-        return "needs a trace of every evaluation"
+        return Need.TRACE
     if tally.missing in _REMEDIES:
         return f"{tally.missing}: give {_REMEDIES[tally.missing]}"
     return tally.missing or (f"needs {', '.join(flags)}" if flags else None)
