@@ -24,7 +24,7 @@ class Inline(Executor):
 def savings(fun: Callable[[Any], float], workers: int) -> str:
     problem = fun, np.zeros(N), [(-0.5, 2.0)] * N
     serial = boxls.minimize(*problem, maxiter=200)
-    with patch.object(lookahead, "as_completed", wraps=lookahead.as_completed) as rounds:
+    with patch.object(lookahead, "as_finished", wraps=lookahead.as_finished) as rounds:
         ahead = boxls.minimize(*problem, maxiter=200, executor=Inline(), workers=workers)
     assert ahead.fun == serial.fun
     return f"{serial.nfev / rounds.call_count:.2f} ({ahead.nfev / serial.nfev:.2f})"

@@ -86,7 +86,8 @@ class StretchChecker:
         tally = self.report[claim]
         if tally.violation is None or k < tally.violation.iteration:
             replay = self._replay(claim, k)
-            tally.violation = Violation(claim, k, i, text, left, relation, right, replay)
+            advice = self.model.advice if claim == "assumptions" else ""
+            tally.violation = Violation(claim, k, i, text, left, relation, right, replay, advice)
 
     def _note_identification(self, evidence: Evidence) -> None:
         if (miss := last_miss(evidence)) is not None:

@@ -12,6 +12,7 @@ import numpy as np
 from boxls.reference.values import (
     Point,
     entries_of,
+    read_budget,
     read_count,
     read_flag,
     read_numbers,
@@ -91,10 +92,10 @@ def read_budgets(size: int, maxiter: object, maxfev: object) -> tuple[int, int]:
     """maxiter and maxfev, with their defaults filled in."""
     evaluations = EVALUATIONS_PER_VARIABLE * (size + 1)
     if maxfev is not None:
-        evaluations = read_count(maxfev, "maxfev", least=1)
+        evaluations = read_budget(maxfev, "maxfev", least=1)
     if maxiter is None:
         return evaluations + IDLE_ITERATIONS, evaluations
-    return read_count(maxiter, "maxiter", least=0), evaluations
+    return read_budget(maxiter, "maxiter", least=0), evaluations
 
 
 def read_workers(executor: object, workers: object) -> int | None:
@@ -137,17 +138,15 @@ def _side(ends: object, name: str, size: int) -> list[object]:
 def _sides_of_pairs(bounds: object, size: int) -> tuple[list[object], list[object]]:
     if (pairs := entries_of(bounds)) is None:
         raise NotRealError(f"bounds must be a sequence, got {brief(bounds)}")
-    lows: list[object] = []
-    highs: list[object] = []
-    for pair in pairs:
-        ends = pair if isinstance(pair, (tuple, list)) else entries_of(pair)
-        if ends is None or len(ends) != 2:
-            raise InputError(f"bounds[{len(lows)}] must be a (low, high) pair, got {brief(pair)}")
-        lows.append(ends[0])
-        highs.append(ends[1])
+    if len(pairs) == 1:  # as in SciPy, it stands for all coordinates
+        pairs *= size
+    ends = [pair if type(pair) is tuple else entries_of(pair) or () for pair in pairs]
+    if set(map(len, ends)) - {2}:
+        i = next(i for i, pair in enumerate(ends) if len(pair) != 2)
+        raise InputError(f"bounds[{i}] must be a (low, high) pair, got {brief(pairs[i])}")
     if len(pairs) != size:
         raise InputError(f"bounds has length {len(pairs)}, but x0 has length {size}")
-    return lows, highs
+    return [low for low, _ in ends], [high for _, high in ends]
 
 
 def _projected(start: Point, lower: Point, upper: Point) -> Point:

@@ -51,6 +51,7 @@ class Run(Generic[N]):
         self._trials: Generator[Trial[N], N, bool]
         self._trial: Trial[N] | None = None  # the one at `point`, unless that is x₀
         self._stall: StallDetector[N] = StallDetector(setup)
+        self._first_value: N = no_value
         self._started = False
 
     def unscaled(self, x: Point) -> Point:
@@ -90,7 +91,7 @@ class Run(Generic[N]):
 
     def stop(self, status: Status, message: str = "") -> None:
         """End the run at the last accepted point (rule S2)."""
-        self.point, self.status, self.message = None, status, message or _MESSAGES[status]
+        self.point, self.status, self.message = None, status, message or self._message(status)
         if self.observe is not None and self._started:
             self.observe(End(status, tuple(self.state.x), self.state.value))
 
@@ -101,7 +102,7 @@ class Run(Generic[N]):
 
     def _begin(self, value: N) -> None:
         self.require_defined_start(value)
-        self.state.value, self._started = value, True
+        self.state.value, self._first_value, self._started = value, value, True
         if self.observe is not None:
             self.observe(Start(value))
         if value == -math.inf:
@@ -138,6 +139,7 @@ class Run(Generic[N]):
     def _end_iteration(self, successful: bool) -> None:
         state = self.state
         self.nit += 1
+        self._stall.shortfalls.end_iteration()
         if self.observe is not None:
             self.observe(Iteration(self.nit - 1, successful, tuple(state.tentative)))
         if not successful:
@@ -145,10 +147,19 @@ class Run(Generic[N]):
         if not self._callback_allows():
             self.stop(Status.CALLBACK)
         elif not successful and max(state.tentative) <= self.setup.xtol:  # S1
-            if (cause := self._stall.cause()) is not None:  # S4
+            if cause := self._stall.cause(self._first_value - state.value, state.value):  # S4
                 self.stop(Status.STALLED, f"stalled: {cause}")
             else:
                 self.stop(Status.CONVERGED)
+
+    def _message(self, status: Status) -> str:
+        """The status in words, with what the trials have to add."""
+        remark, value = None, self.state.value
+        if status is Status.CONVERGED:
+            remark = self._stall.unresolved(self.state.x)
+        elif status in (Status.MAXFEV, Status.MAXITER) and self._started:
+            remark = self._stall.shortfalls.why_slow(self._first_value - value, value)
+        return f"{_MESSAGES[status]}; {remark}" if remark else _MESSAGES[status]
 
     def _callback_allows(self) -> bool:
         try:

@@ -1,5 +1,7 @@
 """Flags, counts, vectors and values of f, from the many forms in which users give them."""
 
+import math
+import sys
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from numbers import Integral, Real
@@ -32,14 +34,22 @@ def read_count(value: object, name: str, *, least: int) -> int:
     return count
 
 
+def read_budget(value: object, name: str, *, least: int) -> int:
+    """A count, or infinity for no limit."""
+    is_unlimited = isinstance(value, float | np.floating) and value == math.inf
+    return sys.maxsize if is_unlimited else read_count(value, name, least=least)
+
+
 def entries_of(values: object) -> list[object] | None:
     """The entries of a sequence, or None for anything else: a number, text, a set or a dict."""
     if isinstance(values, list | tuple):
         return list(values)
-    if isinstance(values, np.ndarray):
-        if values.ndim == 0:
+    if hasattr(values, "__array__") and not isinstance(values, type):
+        # Iterating over a table would give its labels, and over a JAX array no plain numbers.
+        array = np.asanyarray(values)
+        if array.ndim == 0:
             return None
-        return list(values.tolist() if values.dtype.kind in "fiu" else values)
+        return list(array.tolist() if array.dtype.kind in "fiu" else array)
     if isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set):
         return list(values)
     return None

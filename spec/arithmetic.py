@@ -47,8 +47,9 @@ def to_number(value: object, name: str, *, exact: Literal[False]) -> float: ...
 def to_number(value: object, name: str, *, exact: bool) -> Number: ...
 def to_number(value: object, name: str, *, exact: bool) -> Number:
     """A real number in the chosen arithmetic. Infinities and NaN stay floats in both."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    is_array = hasattr(value, "__array__") and not isinstance(value, Real | type)
+    if is_array and (array := np.asarray(value)).ndim == 0:  # of numpy, JAX or the like
+        value = array.item()
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise NotRealError(f"{name} must be a real number, got {brief(value)}")
     number: Number

@@ -1,8 +1,10 @@
 """The feasible set of problem (1)."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress, count
 from typing import Generic
 
 from boxls.spec.arithmetic import N, show_number
@@ -19,7 +21,7 @@ class Box(Generic[N]):
     @property
     def free(self) -> list[int]:
         """The coordinates that are not fixed (rule P2). Their number is the paper's n."""
-        return [i for i, (low, high) in enumerate(self.pairs) if low < high]
+        return list(compress(count(), map(operator.lt, self.lower, self.upper)))
 
     @property
     def pairs(self) -> list[tuple[N, N]]:

@@ -39,7 +39,7 @@ _ROWS = (
     ("rule-S1", _RULE, "a run converges when, and only when, a failure leaves Δ ≤ xtol"),
     ("rule-S2", _RULE, "a run ends at its last accepted point"),
     ("rule-S3", _RULE, "a run ends as unbounded at a value of −∞, or when a trial overflows"),
-    ("rule-S4", _RULE, "a run that learnt nothing about some coordinate has stalled"),
+    ("rule-S4", _RULE, "a run that learnt nothing, or that γ held back, has stalled"),
     ("assumptions", _HYPOTHESIS, "the run does not contradict the stated L, M_g and f_min"),
     ("lemma-1", _TRUE, "Δ does not fall on success, and is multiplied by θ on failure"),
     ("proposition-1", _TRUE, "χ is bounded by the projections of −∇f on the two ε-cones"),

@@ -1,7 +1,7 @@
 """What a run reports as it goes. No record of an evaluation or a search holds a whole point."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Generic, TypeAlias
 
@@ -66,6 +66,8 @@ class End(Generic[N]):
     status: Status
     x: tuple[N, ...]
     value: N
+    # True if read from a version 1 file, whose writer need not know rule S4(b).
+    may_predate_shortfalls: bool = field(default=False, kw_only=True, compare=False, repr=False)
 
 
 Record: TypeAlias = Start[N] | Evaluation[N] | Search[N] | Iteration[N] | End[N]

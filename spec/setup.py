@@ -1,6 +1,7 @@
 """Everything that determines a run, apart from the objective and the budgets."""
 
 import math
+import operator
 from dataclasses import dataclass
 from typing import Generic
 
@@ -28,6 +29,8 @@ class Setup(Generic[N]):
     @property
     def first_tentative(self) -> list[N]:
         """α̃₀. A fixed coordinate takes the least free step, so it never sets Δ (rule P2)."""
+        if all(map(operator.lt, self.box.lower, self.box.upper)):
+            return list(self.initial_step)
         free = set(self.box.free)
         least = min((self.initial_step[i] for i in free), default=self.initial_step[0])
         return [step if i in free else least for i, step in enumerate(self.initial_step)]

@@ -10,6 +10,7 @@ import typer
 
 from boxls.cli.terminal import CANNOT_RUN
 from boxls.spec.errors import InputError
+from boxls.spec.formats.console import SPELL_OUT
 from boxls.support.printable import one_line
 
 COMMANDS = ("verify", "solve", "prove", "conform", "check", "report")
@@ -49,8 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Importing only the command asked for keeps sympy and Hypothesis out of `boxls solve`.
     names = words[:1] if words and words[0] in COMMANDS else COMMANDS
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # Greek letters must not crash an ASCII console
-            stream.reconfigure(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):  # Greek letters must stay readable on any console
+            stream.reconfigure(errors=SPELL_OUT)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

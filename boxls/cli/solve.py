@@ -34,7 +34,7 @@ from boxls.solving.result import Result
 from boxls.solving.session import Session
 from boxls.spec.arithmetic import N, to_number
 from boxls.spec.claims import AS_PRINTED
-from boxls.spec.errors import InputError
+from boxls.spec.errors import InputError, naming_file
 from boxls.spec.formats.trace_file import writing_trace
 from boxls.spec.records import Evaluation, Observer, Record
 from boxls.support.outputs import command_inputs, require_safe_outputs
@@ -118,7 +118,8 @@ def solve(
         (print_solution_json if as_json else print_solution)(problem, result, failures.count)
         if plot is not None and result.trace is not None:
             title = one_line(problem.name or Path(file).name)
-            run_figure.plot_trace(result.trace, plot, objective=problem.objective, title=title)
+            with naming_file(plot):
+                run_figure.plot_trace(result.trace, plot, objective=problem.objective, title=title)
     if isinstance(error, KeyboardInterrupt) and interrupts.received is not None:
         return 128 + interrupts.received
     if error is not None:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from boxls.spec.formats.console import readable
 from boxls.support.printable import one_line
 
 ALL_HOLDS, VIOLATED, CANNOT_RUN = 0, 1, 2
@@ -21,7 +22,7 @@ def print_json(command: str, content: Mapping[str, object]) -> None:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str = "") -> None:
     """Print aligned columns, never wrapped or cut. `align` has a < or > for each column."""
-    cells = [list(header), *([one_line(str(cell)) for cell in row] for row in rows)]
+    cells = [[readable(one_line(str(cell))) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = align.ljust(len(header), "<")
     for number, row in enumerate(cells):

@@ -12,6 +12,8 @@ from boxls.spec.formats.text import read_lines
 
 MAX_CHARACTERS = 4_000_000
 MAX_NESTING = 16
+MAX_VARIABLES = 100_000
+TOO_MANY_VARIABLES = f"x0 has more than the limit of {MAX_VARIABLES:,} variables"
 UNDECODED = "\ufffd"  # what `read_lines` gives for bytes in a legacy code page
 
 _TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING} levels"
@@ -19,6 +21,8 @@ _TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING} levels"
 _LONG_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
+# Parsing a million numbers takes seconds, so a plain list that is far too long is refused before.
+_START = re.compile(r"""\bx0["']?\s*[=:]\s*\[([^\]#]*)""")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +46,8 @@ def read_document(path: str | PathLike[str]) -> dict[str, object]:
     try:
         if not text.strip():
             raise InputError("the file is empty")
+        if (start := _START.search(text)) and start[1].count(",") > MAX_VARIABLES:
+            raise InputError(TOO_MANY_VARIABLES)
         is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
         content = _with_numerals(_parse_json(text) if is_json else _parse_toml(text), MAX_NESTING)
         if not isinstance(content, dict):

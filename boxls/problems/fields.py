@@ -1,10 +1,11 @@
 """Typed values from one section of a problem file. Every error names its field."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 
 from boxls.problems.document import Numeral
-from boxls.reference.values import read_count
+from boxls.reference.values import read_budget, read_count
 from boxls.spec.arithmetic import Number, to_float
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.numerals import parse_float, parse_number
@@ -60,6 +61,12 @@ class Fields:
         number = read_number(value, key, exact=True)
         whole = isinstance(number, Fraction) and number.denominator == 1 and abs(number) < 1e300
         return read_count(int(number) if whole else to_float(number), key, least=least)
+
+    def budget(self, key: str, *, least: int) -> int | None:
+        """A count, or inf for no limit."""
+        if key in self.entries and read_number(self.entries[key], key, exact=True) == math.inf:
+            return read_budget(math.inf, key, least=least)
+        return self.count(key, least=least)
 
     def vector(self, key: str, size: int, *, null: float | None = None) -> list[Number] | None:
         """One number per variable, from a list or from one number for all."""

@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from boxls.problems.operations import (
     CONSTANTS,
     FUNCTIONS,
@@ -39,10 +37,11 @@ class Formula:
             raise InputError(f"formula is longer than the limit of {MAX_LENGTH:,} characters")
         self.text, self.exact = text, exact
         self.code = _Parser(text, size, exact).whole()
+        self._variables = {int(operand) for name, operand in self.code if name == "x"}
 
     def __call__(self, x: Point) -> Number:
-        point = list(map(Fraction, x)) if self.exact else np.asarray(x, float).tolist()
-        return evaluate(self.code, point)
+        kind = Fraction if self.exact else float
+        return evaluate(self.code, {i: kind(x[i]) for i in self._variables})
 
     def __repr__(self) -> str:
         return f"<Formula {brief(self.text)}>"
@@ -156,7 +155,7 @@ class _Parser:
 
     def _whole_exponent(self, code: list[Instruction], first: _Token) -> Fraction:
         if all(name != "x" for name, _ in code):
-            value = evaluate(code, ())
+            value = evaluate(code, {})
             if isinstance(value, Fraction) and value.denominator == 1:
                 return value
         raise _fault(first, "in an exact run an exponent must be a constant whole number")

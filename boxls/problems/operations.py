@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -59,7 +59,7 @@ _OPERATIONS: dict[str, Callable[..., Number]] = {
 }
 
 
-def evaluate(code: Sequence[Instruction], x: Sequence[Number]) -> Number:
+def evaluate(code: Sequence[Instruction], x: Mapping[int, Number]) -> Number:
     """Run postfix code. If any part is undefined the whole is NaN, which fails the trial (F4)."""
     stack: list[Number] = []
     for name, operand in code:

@@ -10,7 +10,7 @@ from typing import Any
 from boxls.invariants.engine.model import ETA_SHARE, Model
 from boxls.invariants.objectives.known import Known
 from boxls.invariants.objectives.quadratic import Quadratic
-from boxls.problems.document import UNDECODED, read_document
+from boxls.problems.document import MAX_VARIABLES, TOO_MANY_VARIABLES, UNDECODED, read_document
 from boxls.problems.fields import Fields, spelled
 from boxls.problems.formula import Formula
 from boxls.problems.objective import KEYS, read_objective
@@ -77,8 +77,8 @@ def _problem(document: dict[str, object], exact: bool | None) -> ProblemFile:
         name=top.text("name"),
         objective=read_objective(objective, size) if "objective" in top.entries else None,
         setup=setup,
-        maxiter=parameters.count("maxiter", least=0),
-        maxfev=parameters.count("maxfev", least=1),
+        maxiter=parameters.budget("maxiter", least=0),
+        maxfev=parameters.budget("maxfev", least=1),
         known=Known(**facts),
         claims=_claims(check.entries.get("claims")),
         eta_share=ETA_SHARE if eta_share is None else eta_share,
@@ -112,7 +112,8 @@ def _setup(top: Fields, parameters: Fields) -> Setup[Any]:
     if "x0" not in top.entries:
         raise InputError("x0 is missing: give the start, such as x0 = [0, 0]")
     x0 = top.numbers(top.entries["x0"], "x0", 1)
-    size = len(x0)
+    if (size := len(x0)) > MAX_VARIABLES:
+        raise InputError(TOO_MANY_VARIABLES)
     lower, upper = (
         top.vector(key, size, null=absent) or [absent] * size
         for key, absent in (("lower", -math.inf), ("upper", math.inf))

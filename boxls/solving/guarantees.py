@@ -93,10 +93,8 @@ def certified_criticality(
             return math.inf
         ulp, nu = Fraction(EPSILON), step / p.theta
         if value_error is None:
-            slopes, sizes = np.full(len(x), float(gradient_bound)), np.maximum(np.abs(x), 1.0)
-            value_error = float(
-                typical_value_error(abs(float(value)), slopes, float(lipschitz), sizes)
-            )
+            slopes, sizes = np.full(len(x), float(gradient_bound)), np.abs(x)
+            value_error = float(typical_value_error(float(value), slopes, float(lipschitz), sizes))
         if value_error == math.inf:
             return math.inf
         error = _size(value_error, "value_error")

@@ -13,7 +13,7 @@ import msgspec
 from boxls.reference.values import Point
 from boxls.solving.locked_file import LockedFile
 from boxls.spec.arithmetic import N
-from boxls.spec.errors import InputError
+from boxls.spec.errors import InputError, naming_file
 from boxls.spec.formats.text import decode_lines, detect_encoding
 from boxls.spec.formats.wire import (
     WireNumber,
@@ -81,7 +81,12 @@ class Journal(Generic[N]):
     def append(self, point: Point, value: N) -> None:
         if self._locked is None:
             self._reopen()
-        self._write(_line(_Entry(encode_numbers(point.tolist()), encode_number(value))))
+        try:
+            self._write(_line(_Entry(encode_numbers(point.tolist()), encode_number(value))))
+        except OSError:  # half a line must not stay in front of a second try
+            with suppress(OSError):
+                self._file.truncate(self._size)
+            raise
         self._size = self._file.tell()
 
     def close(self) -> None:
@@ -171,9 +176,10 @@ class Journal(Generic[N]):
 
     def _write(self, text: str) -> None:
         unwritten = text.encode(self._encoding)
-        while unwritten:
-            unwritten = unwritten[self._file.write(unwritten) :]
-        os.fsync(self._file.fileno())
+        with naming_file(self._path):
+            while unwritten:
+                unwritten = unwritten[self._file.write(unwritten) :]
+            os.fsync(self._file.fileno())
 
     def _sync_folder(self) -> None:
         """A new file survives a power cut only once its folder is on disk too."""

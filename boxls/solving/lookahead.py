@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Hashable
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import CancelledError, Future
 from typing import Generic
 
 from boxls.reference.values import Point, read_value
 from boxls.solving.evaluations import Evaluations, key_of
+from boxls.solving.executors import as_finished
 from boxls.solving.forecast import Forecast
 from boxls.spec.arithmetic import N
 from boxls.spec.records import Status
@@ -18,16 +19,20 @@ class Lookahead(Generic[N]):
     """Works in rounds, so that what is evaluated never depends on which worker is quickest."""
 
     def __init__(
-        self, evaluations: Evaluations[N], forecast: Forecast[N], executor: Executor, workers: int
+        self,
+        evaluations: Evaluations[N],
+        forecast: Forecast[N],
+        submit: Callable[[Point], Future[object]],
+        workers: int,
     ) -> None:
         self._evaluations: Evaluations[N] = evaluations
         self._forecast: Forecast[N] = forecast
         self._undefined: N = read_value(math.nan, exact=evaluations.run.setup.exact)
-        self._executor, self._workers = executor, workers
+        self._submit, self._workers = submit, workers
         # A value, the exception raised in its place, or None while it is being evaluated.
         self._ahead: dict[Hashable, N | BaseException | None] = {}
 
-    def drive(self, fun: Callable[..., object], args: tuple[object, ...]) -> None:
+    def drive(self) -> None:
         evaluations, run = self._evaluations, self._evaluations.run
         while (point := run.point) is not None:
             outcome = self._ahead.pop(key_of(point), None)
@@ -36,7 +41,7 @@ class Lookahead(Generic[N]):
             if outcome is not None or (outcome := evaluations.cached(point)) is not None:
                 run.tell(outcome)
             elif evaluations.remaining:
-                self._evaluate(self._choose(point), fun, args)
+                self._evaluate(self._choose(point))
             else:
                 run.stop(Status.MAXFEV)
 
@@ -53,9 +58,7 @@ class Lookahead(Generic[N]):
             return self._undefined
         return self._evaluations.cached(point) if outcome is None else outcome
 
-    def _evaluate(
-        self, points: list[Point], fun: Callable[..., object], args: tuple[object, ...]
-    ) -> None:
+    def _evaluate(self, points: list[Point]) -> None:
         running: dict[Future[object], Point] = {}
         self._ahead.update(dict.fromkeys(map(key_of, points)))  # fixes their order
         try:
@@ -63,9 +66,12 @@ class Lookahead(Generic[N]):
                 if (value := self._evaluations.replayed(point)) is not None:
                     self._ahead[key_of(point)] = value
                 else:
-                    running[self._executor.submit(fun, point.copy(), *args)] = point
-            for future in as_completed(running):
-                self._collect(future, running.pop(future))
+                    running[self._submit(point.copy())] = point
+            for future in as_finished(running):
+                if not future.cancelled():
+                    self._collect(future, running.pop(future))
+            if running:
+                raise CancelledError("the executor cancelled an evaluation: was it shut down?")
         finally:  # on Ctrl-C, keep the values that have arrived, and start nothing more
             for future, point in running.items():
                 if future.done() and not future.cancelled():

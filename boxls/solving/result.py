@@ -73,10 +73,17 @@ def result_of(run: Run[N], trace: Trace[N] | None, report: Report | None) -> Res
         success=run.status is Status.CONVERGED,
         status=run.status,
         message=run.message,
-        active_mask=np.array(run.setup.box.active_mask(state.x)),
+        active_mask=np.array(run.setup.box.active_mask(state.x), int),
         trace=trace,
         report=report,
         _setup=run.setup,
         # Every move lowers f, so an equal value means the same point.
         _failed_step=failure[1] if failure is not None and failure[0] == state.value else None,
     )
+
+
+def start_of(result: Result) -> Point:
+    """x₀ as it was evaluated: inside the box, and in the caller's variables."""
+    setup = result._setup
+    start: Point = np.array(setup.x0, result.x.dtype) * np.array(setup.scale or 1, result.x.dtype)
+    return start

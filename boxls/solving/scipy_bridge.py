@@ -5,8 +5,9 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from boxls.reference.values import Point
 from boxls.solving.minimize import minimize
-from boxls.solving.result import Result
+from boxls.solving.result import Result, start_of
 from boxls.solving.session import takes_intermediate_result
 from boxls.solving.signatures import Bounds, ObjectiveFunction, Vector
 from boxls.spec.errors import InputError, suggestion
@@ -27,10 +28,12 @@ def scipy_method(
     callback: Callable[..., object] | None = None,
     tol: float | None = None,
     disp: bool = False,
+    return_all: bool = False,
     **options: Any,
 ) -> Any:
     """A custom method for SciPy. `options` are keywords of `boxls.minimize`; `tol` sets `xtol`.
 
+    With `return_all`, `allvecs` lists the start and the point after each iteration.
     SciPy hands a custom method its bounds, constraints and callback just as the user gave them.
     """
     from scipy.optimize import OptimizeWarning
@@ -47,18 +50,37 @@ def scipy_method(
             warnings.warn(message, OptimizeWarning, 3)
     if tol is not None:
         options.setdefault("xtol", tol)
-    result = minimize(fun, x0, bounds, args=args, callback=_converting(callback), **options)
+    iterates: list[Point] = []
+    if return_all or (callback is not None and takes_intermediate_result(callback)):
+        callback = _after_iteration(callback, iterates if return_all else None)
+    result = minimize(fun, x0, bounds, args=args, callback=callback, **options)
     if disp:
         print(f"{result.message}\nf = {result.fun}, nit = {result.nit}, nfev = {result.nfev}")
-    return _optimize_result(result)
+    found = _optimize_result(result)
+    if return_all:
+        found.allvecs = [start_of(result), *iterates]
+        if any(found.allvecs[-1] != result.x):  # the run ended within an iteration
+            found.allvecs.append(result.x.copy())
+    return found
 
 
-def _converting(callback: Callable[..., object] | None) -> Callable[..., object] | None:
-    if callback is None or not takes_intermediate_result(callback):
-        return callback
-    return lambda intermediate_result: callback(
-        intermediate_result=_optimize_result(intermediate_result)
-    )
+def _after_iteration(
+    callback: Callable[..., object] | None, iterates: list[Point] | None
+) -> Callable[..., object]:
+    """Keeps each iterate, and gives the user's callback x or SciPy's own kind of result."""
+    wants_result = callback is not None and takes_intermediate_result(callback)
+
+    def notify(intermediate_result: Result) -> None:
+        if iterates is not None:
+            iterates.append(intermediate_result.x.copy())
+        if callback is None:
+            return
+        if wants_result:
+            callback(intermediate_result=_optimize_result(intermediate_result))
+        else:
+            callback(intermediate_result.x)
+
+    return notify
 
 
 def _optimize_result(result: Result) -> Any:

@@ -14,6 +14,7 @@ from boxls.reference.arguments import read_budgets
 from boxls.reference.run import Run, drive
 from boxls.reference.values import read_flag, read_value
 from boxls.solving.evaluations import Evaluations
+from boxls.solving.executors import submitter
 from boxls.solving.forecast import Forecast
 from boxls.solving.lookahead import Lookahead
 from boxls.solving.result import Result, result_of
@@ -116,7 +117,7 @@ class Session(Generic[N]):
                 workers = workers or getattr(executor, "_max_workers", None) or DEFAULT_WORKERS
                 forecast = Forecast(run)
                 self.watch(forecast.observe)
-                Lookahead(evaluations, forecast, executor, workers).drive(fun, args)
+                Lookahead(evaluations, forecast, submitter(executor, fun, args), workers).drive()
             elif evaluations.journal is None and evaluations.cache is None:
                 drive(run, (lambda x: fun(x, *args)) if args else fun, evaluations.maxfev)
             else:

@@ -72,7 +72,7 @@ def strict_slopes(model: Model) -> ByCoordinate:
     on_bound = rooms(solution, model.lower, model.upper) == 0
     outward = np.where(on_bound, slopes(model.gradients(solution)), 0).sum(axis=0)[0]
     if not model.exact:
-        outward = outward - model.gradient_error(np.abs(solution))[0]
+        outward = outward - model.gradient_error(np.abs(solution), model.gradients(solution))[0]
     strict: ByCoordinate = np.maximum(outward, 0)
     return strict
 

@@ -41,6 +41,7 @@ class RuleChecker:
     def start(self, record: Start[float]) -> None:
         """A1."""
         self._value = record.value
+        self._stop.start(record.value)
         self._equal("rule-A1", None, "f(x0) < +∞ (1 if so) = 1", int(record.value < math.inf), 1)
 
     def trial(self, record: Evaluation[float]) -> None:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
-from boxls.spec.arithmetic import LARGEST
+from boxls.invariants.claims.shortfalls import ShortfallChecker
+from boxls.spec.arithmetic import LARGEST, is_finite
 from boxls.spec.records import End, Evaluation, Status
 from boxls.spec.setup import Setup
 
@@ -22,9 +23,17 @@ class StopChecker:
         self._informative: set[tuple[int, int]] = set()  # directions, as (i, sign)
         self._moved: set[tuple[int, int]] = set()
         self._unmoved: set[tuple[int, int]] = set()
+        self._shortfalls = ShortfallChecker(setup)
+        self._first_value = math.nan
+
+    def start(self, value: float) -> None:
+        self._first_value = value
 
     def trial(self, trial: Evaluation[float], position: float, value: float) -> None:
         """Note what a trial taught, given the last accepted position and value."""
+        matters = trial.value < value or trial.i in self._shortfalls.axes
+        if matters and is_finite(trial.value) and is_finite(value):
+            self._shortfalls.trial(trial.i, position, value, trial.position, trial.value)
         if (direction := (trial.i, trial.sign)) in self._informative:
             return
         (self._unmoved if trial.position == position else self._moved).add(direction)
@@ -52,12 +61,20 @@ class StopChecker:
             "rule-S1", "ended by S1", status in _SETTLED, self._must_stop and not bottomless
         )
         if status in _SETTLED:
-            self._agree("rule-S4", "ended as stalled", status is Status.STALLED, self._stalled())
+            self._check_stalling(record)
+
+    def _check_stalling(self, record: End[float]) -> None:
+        stalled, due = record.status is Status.STALLED, self._learnt_nothing()
+        if not due and self._shortfalls.missed_a_gain(self._first_value, record.value):
+            if record.may_predate_shortfalls and not stalled:
+                return  # right by the rule that its writer may have known, so not judged
+            due = True
+        self._agree("rule-S4", "ended as stalled", stalled, due)
 
     def _may_overflow(self, x: Sequence[float], step: float) -> bool:
         scale = self._setup.scale or (1,) * len(x)
         return any((abs(x_i) + step) * size > LARGEST for x_i, size in zip(x, scale, strict=True))
 
-    def _stalled(self) -> bool:
+    def _learnt_nothing(self) -> bool:
         learnt = {i for i, _ in self._informative}
         return bool(self._unmoved - self._moved) or not learnt.issuperset(self._setup.box.free)

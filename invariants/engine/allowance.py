@@ -84,7 +84,8 @@ class Allowance:
     @cached_property
     def value(self) -> BySearch:
         """The error of f, as a column."""
-        return self._model.value_error(self._reach)[:, None] + UNDERFLOW
+        f, slopes = self._evidence.f, self._evidence.gradients[:-1]
+        return self._model.value_error(self._reach, f, slopes)[:, None] + UNDERFLOW
 
     @property
     def lowest_value(self) -> ByIteration:
@@ -99,7 +100,8 @@ class Allowance:
     def gradient(self) -> BySearch:
         """The error of each entry of ∇f, at any point of the sweep."""
         printing = self._model.L * _lengths(self.printed_position)[:, None]
-        return self._model.gradient_error(self._reach) + printing + UNDERFLOW
+        slopes = self._evidence.gradients[:-1]
+        return self._model.gradient_error(self._reach, slopes) + printing + UNDERFLOW
 
     @cached_property
     def gradient_norm(self) -> ByIteration:

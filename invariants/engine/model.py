@@ -12,7 +12,13 @@ import numpy as np
 from boxls.invariants.engine.shapes import ByCoordinate
 from boxls.invariants.engine.verdicts import Missing, Need
 from boxls.invariants.objectives.known import Known
-from boxls.invariants.objectives.smooth import Smooth, UserGradient
+from boxls.invariants.objectives.smooth import (
+    Differentiable,
+    Smooth,
+    UserGradient,
+    typical_gradient_error,
+    typical_value_error,
+)
 from boxls.invariants.rationals import plain, working_array, working_setup
 from boxls.spec import constants
 from boxls.spec.arithmetic import Mask, Number, Numbers, is_finite, show_number, to_float, to_number
@@ -76,7 +82,7 @@ class Model:
         return number
 
     @cached_property
-    def smooth(self) -> Smooth:
+    def smooth(self) -> Differentiable:
         gradient, lipschitz = self._known.gradient, self._known.lipschitz
         if gradient is None:
             if self._objective is None:
@@ -86,8 +92,7 @@ class Model:
             if self._objective is None:
                 raise Missing(Need.LIPSCHITZ)
             lipschitz = self._objective.lipschitz
-        x0 = self._unscaled(self.array(self.setup.x0))
-        return UserGradient(gradient, Fraction(lipschitz), x0, to_float(self.f0))
+        return UserGradient(gradient, Fraction(lipschitz), len(self.setup.x0))
 
     def require_gradient(self) -> None:
         if not self.has_gradient:
@@ -149,7 +154,7 @@ class Model:
 
     @cached_property
     def solution(self) -> ByCoordinate:
-        if self._known.solution is None:
+        if not isinstance(self._known.solution, tuple):
             raise Missing(Need.SOLUTION)
         solution = self.array(self._known.solution)
         return solution if self._scale is None else solution / self._scale
@@ -160,13 +165,41 @@ class Model:
     def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
         return self._in_run_variables(self.smooth.sweep_slopes, before, after)
 
-    def gradient_error(self, reach: Numbers) -> Numbers:
-        return self._in_run_variables(self.smooth.gradient_error, reach)
+    def gradient_error(self, reach: Numbers, slopes: Numbers) -> Numbers:
+        """For each row: the error of ∇f within `reach`, where it has these slopes at some point."""
+        smooth, reach = self.smooth, self._unscaled(reach)
+        if isinstance(smooth, Smooth):
+            error = smooth.gradient_error(reach)
+        else:
+            error = typical_gradient_error(self._per_x(slopes), float(smooth.lipschitz), reach)
+        if isinstance(stated := self._known.gradient_error, tuple):
+            error = error + self.array(stated)
+        return np.where(self.free, self._unscaled(error), 0.0)
 
-    def value_error(self, reach: Numbers) -> Numbers:
+    def value_error(self, reach: Numbers, values: Numbers, slopes: Numbers) -> Numbers:
+        """The same for f, which has these values at that point."""
         if self.stated_value_error is not None:
             return np.full(len(reach), self.stated_value_error)
-        return self.smooth.value_error(self._unscaled(reach))
+        smooth, reach = self.smooth, self._unscaled(reach)
+        if isinstance(smooth, Smooth):
+            return smooth.value_error(reach)
+        # A term of 1 may cancel, as in 1 − cos(x/100), unless f is far smaller from the start.
+        sizes = np.abs(values) + min(1.0, 1000 * abs(self.f0))
+        return typical_value_error(sizes, self._per_x(slopes), float(smooth.lipschitz), reach)
+
+    @property
+    def advice(self) -> str:
+        """For a run that contradicts the assumptions, as inexact values and gradients do too."""
+        if self.exact or self._known.gradient is None:
+            return ""
+        return (
+            "if the gradient and the constants are right but inexactly computed, "
+            "state the errors with Known(gradient_error=..., value_error=...)"
+        )
+
+    def _per_x(self, slopes: Numbers) -> Numbers:
+        """Slopes in the run's variables, as slopes in the caller's."""
+        return slopes if self._scale is None else slopes / self._scale
 
     def _in_run_variables(self, slopes: Callable[..., Numbers], *points: Numbers) -> Numbers:
         """The chain rule for x = scale·z. A fixed coordinate is no variable, and has no slope."""
@@ -196,9 +229,10 @@ def _validated(known: Known, size: int) -> Known:
     for name in ("lipschitz", "gradient_bound", "f_min", "value_error"):
         if (value := getattr(known, name)) is not None:
             facts[name] = number(value, name)
-    for name in ("coordinate_lipschitz", "solution"):
+    for name in ("coordinate_lipschitz", "solution", "gradient_error"):
         if (value := getattr(known, name)) is not None:
-            entries = list(value) if np.iterable(value) else [value] * size
+            given = np.asarray(value) if hasattr(value, "__array__") else value
+            entries = list(given) if np.iterable(given) else [given] * size
             if len(entries) != size:
                 raise InputError(f"{name} has length {len(entries)}, but x0 has length {size}")
             facts[name] = tuple(number(entry, name) for entry in entries)

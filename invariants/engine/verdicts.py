@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from boxls.spec.arithmetic import Number, format_number, show_number, to_float
+from boxls.spec.formats.console import readable
 
 NO_OCCASION = "its hypotheses were met nowhere in the run"
 
@@ -42,7 +43,7 @@ class Missing(Exception):
         self.need = need
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Violation:
     """`left relation right` should hold, and does not."""
 
@@ -54,17 +55,23 @@ class Violation:
     relation: str
     right: Number
     replay: str
+    advice: str = ""  # what may cure it, other than mending the solver
 
     def __str__(self) -> str:
         place = "" if self.coordinate is None else f", coordinate {self.coordinate}"
         sides = f"{show_number(self.left)} {self.relation} {show_number(self.right)}"
-        return (
+        advice = f"; {self.advice}" if self.advice else ""
+        return readable(
             f"{self.claim} is violated at iteration {self.iteration}{place}: "
-            f"{self.statement} reads {sides}"
+            f"{self.statement} reads {sides}{advice}"
         )
 
+    def __repr__(self) -> str:
+        return f"<Violation: {self}>"
+
     def as_json(self) -> dict[str, object]:
-        return {**vars(self), "left": format_number(self.left), "right": format_number(self.right)}
+        content = {key: value for key, value in vars(self).items() if key != "advice" or value}
+        return content | {"left": format_number(self.left), "right": format_number(self.right)}
 
 
 class ClaimViolated(AssertionError):
@@ -173,7 +180,7 @@ class Report(Mapping[str, Tally]):
             f"{claim:{width}}  {tally.verdict}" + (f": {tally.reason}" if tally.reason else "")
             for claim, tally in self.items()
         ]
-        return "\n".join([*rows, *map(str, self.violations)])
+        return readable("\n".join([*rows, *map(str, self.violations)]))
 
     def as_json(self) -> dict[str, object]:
         claims = {claim: tally.as_json() for claim, tally in self.items()}

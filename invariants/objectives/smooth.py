@@ -8,28 +8,16 @@ import numpy as np
 
 from boxls.invariants.objectives.known import Gradient
 from boxls.invariants.rationals import plain, working_array
-from boxls.spec.arithmetic import EPSILON, Number, Numbers, is_finite, to_number
+from boxls.spec.arithmetic import EPSILON, Number, Numbers, Values, is_finite, to_number
 from boxls.spec.errors import InputError, brief
 
 
-class Smooth(ABC):
-    """Gradients, with rigorous constants and bounds on rounding.
-
-    `points` is a stack of points, in floats or (dtype object) Fractions. A row of `reach` bounds
-    |x| coordinate by coordinate over a region, and an error bound holds in all of that region.
-    """
+class Differentiable(ABC):
+    """Gradients and their constants. `points` is a stack, in floats or (dtype object) Fractions."""
 
     @abstractmethod
     def gradients(self, points: Numbers) -> Numbers:
         """∇f at each point."""
-
-    @abstractmethod
-    def value_error(self, reach: Numbers) -> Numbers:
-        """A bound on the error of f in floats, for each row."""
-
-    @abstractmethod
-    def gradient_error(self, reach: Numbers) -> Numbers:
-        """A bound on the error of each entry of ∇f in floats, for each row."""
 
     @property
     @abstractmethod
@@ -45,12 +33,6 @@ class Smooth(ABC):
         """L in the variables x / scale."""
         return self.lipschitz * max(scale) ** 2
 
-    def extent(
-        self, lower: Sequence[Number], upper: Sequence[Number], x0: Sequence[Number]
-    ) -> tuple[Fraction, Fraction] | None:
-        """M_g and f_min for runs from x0 in the box, if they can be derived."""
-        return None
-
     def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
         """∇_i f(y^i) for each sweep: y^i is `after` below coordinate i, and `before` from it."""
         y = before.copy()
@@ -65,29 +47,59 @@ class Smooth(ABC):
         return slopes
 
 
-def _roundings(size: int) -> float:
+class Smooth(Differentiable):
+    """An objective whose constants, and bounds on rounding, are rigorous.
+
+    A row of `reach` bounds |x| coordinate by coordinate over a region, and an error bound holds in
+    all of that region.
+    """
+
+    @abstractmethod
+    def value_error(self, reach: Numbers) -> Numbers:
+        """A bound on the error of f in floats, for each row."""
+
+    @abstractmethod
+    def gradient_error(self, reach: Numbers) -> Numbers:
+        """A bound on the error of each entry of ∇f in floats, for each row."""
+
+    def extent(
+        self, lower: Sequence[Number], upper: Sequence[Number], x0: Sequence[Number]
+    ) -> tuple[Fraction, Fraction] | None:
+        """M_g and f_min for runs from x0 in the box, if they can be derived."""
+        return None
+
+
+def _roundings(reach: Numbers) -> float:
+    size: int = reach.shape[-1]
     return 4 * (size + 3) * EPSILON
 
 
-def typical_value_error(value: float, slopes: Numbers, lipschitz: float, reach: Numbers) -> Numbers:
-    """A model of the rounding in a formula that has this |f| and |∇f| somewhere within `reach`.
+def typical_value_error(
+    value: Values, slopes: Numbers, lipschitz: float, reach: Numbers
+) -> Numbers:
+    """A model of the rounding in a formula that has this f and ∇f somewhere within `reach`.
 
     It takes f to be a sum of about n terms, each no larger than its Taylor polynomial could be.
-    Callers count each coordinate as at least 1: 1 − cos(x) loses an ulp of 1 however small x is.
+    Each coordinate counts as at least 1: 1 − cos(x) loses an ulp of 1 however small x is.
     """
-    span = 2 * reach
-    curved = lipschitz * (span * span).sum(axis=-1) / 2
-    error: Numbers = _roundings(len(slopes)) * (value + span @ slopes + curved)
+    span = 2 * np.maximum(reach, 1.0)
+    terms = (span * (np.abs(slopes) + lipschitz * span / 2)).sum(axis=-1)
+    error: Numbers = _roundings(reach) * (np.abs(value) + terms)
     return error
 
 
-class UserGradient(Smooth):
-    """A user's gradient function and L, with the rounding errors of a typical formula."""
+def typical_gradient_error(slopes: Numbers, lipschitz: float, reach: Numbers) -> Numbers:
+    """The same model for each entry of ∇f."""
+    span = 2 * np.linalg.norm(np.maximum(reach, 1.0), axis=-1, keepdims=True)
+    error: Numbers = _roundings(reach) * (np.abs(slopes) + lipschitz * span)
+    return error
 
-    def __init__(self, gradient: Gradient, lipschitz: Fraction, x0: Numbers, f0: float) -> None:
-        self._gradient, self._lipschitz, self._size = gradient, lipschitz, len(x0)
-        self._floor = np.maximum(np.abs(x0).astype(float), 1.0)
-        self._f0, self._g0 = abs(f0), np.abs(self.gradients(x0[None])[0]).astype(float)
+
+class UserGradient(Differentiable):
+    """A user's gradient function and L. Its errors can only be modelled, or stated."""
+
+    def __init__(self, gradient: Gradient, lipschitz: Fraction, size: int) -> None:
+        self._gradient, self._lipschitz, self._size = gradient, lipschitz, size
 
     @property
     def lipschitz(self) -> Fraction:
@@ -101,15 +113,6 @@ class UserGradient(Smooth):
         exact = points.dtype == object
         rows = [self._checked(point, exact) for point in points]
         return working_array(rows) if exact else np.array(rows)
-
-    def value_error(self, reach: Numbers) -> Numbers:
-        reach = np.maximum(reach, self._floor)
-        return typical_value_error(self._f0, self._g0, float(self._lipschitz), reach)
-
-    def gradient_error(self, reach: Numbers) -> Numbers:
-        span = 2 * np.linalg.norm(np.maximum(reach, self._floor), axis=1, keepdims=True)
-        error: Numbers = _roundings(self._size) * (self._g0 + float(self._lipschitz) * span)
-        return error
 
     def _checked(self, point: Numbers, exact: bool) -> list[Number]:
         point = np.array(list(map(plain, point)), object) if exact else point.copy()

@@ -10,7 +10,7 @@ import msgspec
 
 from boxls.spec import records
 from boxls.spec.arithmetic import LARGEST, N
-from boxls.spec.errors import InputError, brief
+from boxls.spec.errors import InputError, brief, naming_file
 from boxls.spec.formats.text import read_lines
 from boxls.spec.formats.wire import (
     WireNumber,
@@ -113,10 +113,14 @@ def schema() -> dict[str, object]:
 @contextmanager
 def writing_trace(path: str | PathLike[str], setup: Setup[N]) -> Iterator[Observer[N]]:
     """Open a trace file, and give the function that appends a record to it."""
-    with open(path, "wb") as file:
+    with naming_file(path), open(path, "wb") as file:
 
         def write(line: _AnyLine) -> None:
-            file.write(msgspec.json.encode(line) + b"\n")
+            try:
+                file.write(msgspec.json.encode(line) + b"\n")
+            except OSError as error:  # raised in the caller's code, which may catch it first
+                error.filename = fspath(path)
+                raise
 
         write(HeaderLine("boxls-trace", 1, encode_setup(setup)))
         yield lambda record: write(_encode(record))
@@ -208,5 +212,6 @@ def _decode(line: _AnyLine, setup: Setup[N]) -> Record[N]:
         case StartLine(value):
             return records.Start(number(value))
         case EndLine(status, x, value):
-            return records.End(_STATUSES[status], vector(x), number(value))
+            ending = _STATUSES[status], vector(x), number(value)
+            return records.End(*ending, may_predate_shortfalls=True)
     raise InputError("a second header: a file holds one run")

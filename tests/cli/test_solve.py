@@ -1,5 +1,6 @@
 import json
 import os
+import resource
 import shlex
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import boxls
 from boxls.external.interrupts import Interrupts
 from boxls.spec.formats.trace_file import read_trace
 from boxls.spec.records import Evaluation, Status
+from support.paths import EXAMPLES
 
 BOX = "x0 = [0, 0]\nlower = 0\nupper = [1, 5]\n[parameters]\nxtol = 0.1\n"
 FORMULA = "(x[0] - 2)^2 + (x[1] - 3)^2"
@@ -340,3 +342,35 @@ def test_a_signal_leaves_no_program_running(cli, number, workers):
     if number != signal.SIGKILL:
         assert (solver.returncode, err) == (128 + number, b"")
         assert_valid_unfinished_trace(cli, json.loads(out))
+
+
+@pytest.mark.parametrize(
+    ("flag", "room", "maxfev"),  # the short run fails only as its trace is closed
+    [("--trace", 300, 20), ("--trace", 20_000, 500), ("--journal", 2000, 500)],
+)
+def test_a_full_disk_gives_the_result_so_far_and_the_name_of_the_file(tmp_path, flag, room, maxfev):
+    output = tmp_path / "out.jsonl"
+    problem = EXAMPLES / "hock_schittkowski" / "hs01.toml"
+    words = "solve", problem, "--maxfev", str(maxfev), flag, output, "--json"
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "boxls", *words],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (2, f"boxls: {output}: File too large\n")
+    assert json.loads(done.stdout)["fun"] <= 909
+
+
+@pytest.mark.parametrize(("text", "size"), [("x0 = [{}]", 1_500_000), ('{{"x0": [{}]}}', 100_001)])
+def test_too_many_variables_are_refused(cli, tmp_path, text, size):
+    (tmp_path / "p").write_text(text.format(",".join("0" * size)))
+    done = cli("solve", tmp_path / "p")
+    assert done.code == 2
+    assert "x0 has more than the limit of 100,000 variables" in done.err
+
+
+def test_a_budget_may_be_infinite(cli, tmp_path):
+    sections = '[objective]\nformula = "x[0]^2"\n[parameters]\nmaxiter = inf\nmaxfev = inf'
+    (tmp_path / "p").write_text(f"x0 = [1]\n{sections}")
+    assert cli("solve", tmp_path / "p").code == 0

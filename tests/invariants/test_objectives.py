@@ -173,10 +173,10 @@ def test_the_lipschitz_constants_and_the_sweep(f):
 
 def test_a_sweep_asks_for_each_new_point_once_and_never_for_the_last():
     spy = Spy(lambda x: x)
-    user = UserGradient(spy, F(1), np.zeros(3), 0.0)
+    user = UserGradient(spy, F(1), 3)
     user.sweep_slopes(np.zeros((1, 3)), np.array([[1.0, 2, 3]]))
     user.sweep_slopes(np.zeros((1, 3)), np.array([[0.0, 0, 3]]))
-    assert spy.points[1:] == [[0, 0, 0], [1, 0, 0], [1, 2, 0], [0, 0, 0]]
+    assert spy.points == [[0, 0, 0], [1, 0, 0], [1, 2, 0], [0, 0, 0]]
 
 
 def test_the_constants_of_the_families():

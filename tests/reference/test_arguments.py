@@ -8,6 +8,7 @@ from pkgutil import iter_modules
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import boxls
@@ -17,6 +18,21 @@ from boxls.spec.parameters import Parameters
 from boxls.spec.setup import Setup
 
 INF, NAN, TOP = math.inf, math.nan, sys.float_info.max
+
+
+class Foreign:
+    """Like an array of JAX: it has `__array__`, and its items are arrays without dimensions."""
+
+    def __init__(self, values):
+        self.values = np.array(values)
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values
+
+    def __iter__(self):
+        return map(Foreign, self.values)
+
+
 REFUSED = [
     ({"fun": 3}, "fun must be callable"),
     ({"x0": []}, "x0 is empty"),
@@ -33,7 +49,9 @@ REFUSED = [
     ({"bounds": [(0, 3), (0, NAN)]}, "bounds[1] = (0.0, nan) holds NaN"),
     ({"bounds": [(INF, INF), (0, 3)]}, "bounds[0] = (inf, inf) holds no finite point"),
     ({"bounds": [(0, 3), (None, -INF)]}, "bounds[1] = (-inf, -inf) holds no finite point"),
-    ({"bounds": [(0, 3)]}, "bounds has length 1, but x0 has length 2"),
+    ({"bounds": []}, "bounds has length 0, but x0 has length 2"),
+    ({"x0": pd.DataFrame([[-1.2, 3.3]])}, "x0[0] must be a real number, got [-1.2, 3.3]"),
+    ({"x0": np.ma.array([1, 2], mask=[0, 1])}, "x0[1] must be a real number"),
     ({"bounds": [(0, 3)] * 3}, "bounds has length 3, but x0 has length 2"),
     ({"bounds": (0, 3)}, "bounds[0] must be a (low, high) pair"),
     ({"bounds": [(0, 3), (0, 1, 2)]}, "bounds[1] must be a (low, high) pair"),
@@ -52,7 +70,7 @@ REFUSED = [
     *(({"c": v}, "c must be in (0, 1]") for v in (0, -1, 1.5, NAN)),
     ({"gamma": "1"}, "gamma must be a real number"),
     *(({"xtol": v}, "xtol must be finite and at least 0") for v in (-0.5, INF, NAN)),
-    *(({"maxfev": v}, "maxfev must be a whole number") for v in (0, 1.5, True, "9", INF, NAN)),
+    *(({"maxfev": v}, "maxfev must be a whole number") for v in (0, 1.5, True, "9", -INF, NAN)),
     ({"maxiter": -1}, "maxiter must be a whole number of at least 0"),
     *(({"x_scale": v}, 'x_scale must be numbers or "bounds"') for v in ("jac", "auto")),
     *(({"x_scale": [1, v]}, "x_scale[1] must be positive") for v in (0, -2, INF, NAN)),
@@ -88,10 +106,28 @@ def test_a_bad_argument_is_refused_by_name_before_any_evaluation(arguments, mess
         SimpleNamespace(lb=0, ub=[INF, 5]),
         SimpleNamespace(lb=np.array([0]), ub=np.array([INF, 5])),
         Box((0.0, 0.0), (INF, 5.0)),
+        pd.DataFrame({"low": [0, 0], "high": [INF, 5]}),
+        Foreign([[0, INF], [0, 5]]),
+        [Foreign([0, INF]), (Foreign(0), Foreign(5))],
+        SimpleNamespace(lb=Foreign(0), ub=Foreign([INF, 5])),
     ],
 )
 def test_bounds_come_in_many_forms(bounds):
     assert read_setup([1, 2], bounds).box == Box((0, 0), (INF, 5))
+
+
+@pytest.mark.parametrize(
+    "vector", [Foreign([1.5, 2]), list(Foreign([1.5, 2])), pd.Series([1.5, 2], index=[7, 0])]
+)
+def test_so_do_vectors(vector):
+    found = read_setup(vector, initial_step=vector, x_scale=vector, gamma=Foreign(0.5))
+    assert found == read_setup([1.5, 2], initial_step=[1.5, 2], x_scale=[1.5, 2], gamma=0.5)
+
+
+def test_scipys_conventions():
+    assert read_setup([1, 2, 3], [(0, None)]).box == Box((0,) * 3, (INF,) * 3)
+    for budgets in ({"maxiter": INF}, {"maxfev": np.inf}, {"maxiter": INF, "maxfev": INF}):
+        assert boxls.minimize(lambda x: x @ x, [1.0], **budgets).success
 
 
 def test_the_defaults():

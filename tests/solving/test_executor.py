@@ -1,5 +1,12 @@
 import math
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+import threading
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from fractions import Fraction as F
 from multiprocessing import get_context
 
@@ -47,8 +54,8 @@ def test_the_iterates_are_those_of_the_serial_run(options):
 
 
 def test_four_workers_need_far_fewer_rounds(monkeypatch):
-    rounds, wait = [], lookahead.as_completed
-    monkeypatch.setattr(lookahead, "as_completed", lambda fs: rounds.append(len(fs)) or wait(fs))
+    rounds, wait = [], lookahead.as_finished
+    monkeypatch.setattr(lookahead, "as_finished", lambda fs: rounds.append(len(fs)) or wait(fs))
     minimize(BOWL, **PROBLEM, executor=Inline())
     assert max(rounds) == 4
     assert minimize(BOWL, **PROBLEM).nfev >= 2 * len(rounds)
@@ -136,6 +143,52 @@ def test_no_point_beyond_the_floats_is_evaluated():
     assert np.isfinite(spy.points).all()
 
 
+def test_a_pool_that_is_shut_down_ends_the_run_with_the_result_so_far():
+    class ShutDownWithWorkWaiting(ThreadPoolExecutor):
+        submitted = 0
+
+        def submit(self, fn, /, *args):
+            self.submitted += 1
+            if self.submitted == 6:  # after x0 and one round: hold up the only worker
+                super().submit(shut_down.wait)
+            future = super().submit(fn, *args)
+            if self.submitted == 9:
+                threading.Thread(target=self.cancel_all).start()
+            return future
+
+        def cancel_all(self):
+            self.shutdown(wait=False, cancel_futures=True)
+            shut_down.set()
+
+    shut_down = threading.Event()
+    with pytest.raises(CancelledError, match="shut down") as caught:
+        minimize(BOWL, **PROBLEM, executor=ShutDownWithWorkWaiting(1), workers=4)
+    partial = caught.value.partial_result
+    assert (partial.nfev, partial.fun) == (5, BOWL(partial.x))
+
+
+def assert_dask_makes_every_call_and_gets_args_once(client, log):
+    sent = []
+
+    class Data:
+        def __reduce__(self):
+            sent.append(self)
+            return float, (2.0,)
+
+    def fun(x, centre, scattered):
+        with open(log, "a") as file:
+            file.write(".")
+        return (x[0] - centre - scattered) ** 2
+
+    args = Data(), client.scatter(1.0)
+    for _ in range(2):
+        log.write_text("")
+        sent.clear()
+        result = minimize(fun, [0.0], args=args, executor=client.get_executor(), maxfev=30)
+        assert (result.x[0], result.nfev, len(log.read_text())) == (3, 30, 30)
+        assert len(sent) <= 2  # Dask may pickle a second time, in another way
+
+
 def assert_same_work(executor):
     found = minimize(BOWL, **PROBLEM | {"maxiter": 2}, executor=executor, workers=4)
     assert found.trace == minimize(BOWL, **PROBLEM | {"maxiter": 2}).trace
@@ -150,12 +203,13 @@ def test_on_a_process_pool():
 
 
 @pytest.mark.slow
-def test_on_a_dask_cluster():
+def test_on_a_dask_cluster(tmp_path):
     from distributed import Client, LocalCluster
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
     loopback |= {"worker_dashboard_address": "127.0.0.1:0"}
     with LocalCluster(2, 1, **loopback) as cluster, Client(cluster) as client:
         assert_same_work(client.get_executor())
+        assert_dask_makes_every_call_and_gets_args_once(client, tmp_path / "calls")
         with pytest.raises(ValueError, match="get_executor"):
             minimize(BOWL, **PROBLEM, executor=client)

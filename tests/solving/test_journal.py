@@ -4,6 +4,7 @@ import itertools
 import math
 import multiprocessing
 import random
+import resource
 import shutil
 import signal
 import subprocess
@@ -154,6 +155,19 @@ def test_an_undefined_start_is_not_kept(journal):
     with pytest.raises(ValueError, match="x0"):
         minimize(lambda x: math.nan, **PROBLEM, journal=journal)
     assert minimize(valley, **PROBLEM, journal=journal).nfev == 30
+
+
+def test_a_value_that_met_a_full_disk_can_be_told_again(journal):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with boxls.AskTell(**PROBLEM, journal=journal) as solver:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (journal.stat().st_size + 9, limits[1]))
+        try:
+            with pytest.raises(OSError, match=r"run\.jsonl"):
+                solver.tell(1.5)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        solver.tell(1.5)
+    assert minimize(pytest.fail, **PROBLEM | {"maxfev": 1}, journal=journal).fun == 1.5
 
 
 def test_one_run_at_a_time(journal):

@@ -83,3 +83,23 @@ def test_as_the_local_solver_of_basinhopping():
     local = {"method": boxls.scipy_method, "bounds": [(-1, 1)], "options": {"initial_step": 0.01}}
     result = optimize.basinhopping(wavy, [1.0], niter=40, minimizer_kwargs=local, seed=1)
     assert result.x[0] == pytest.approx(-0.1951, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{}, {"x_scale": 4}, {"maxfev": 3}, {"maxiter": np.inf}])
+def test_return_all_gives_the_start_and_every_iterate(options):
+    points = []
+    result = solve(options={"return_all": True, **options}, callback=points.append)
+    assert np.array_equal(result.allvecs[: result.nit + 1], [[0.9, 0.5], *points])
+    assert np.array_equal(result.allvecs[-1], result.x)
+    assert "allvecs" not in solve(options={"return_all": False})
+
+
+def test_as_the_local_solver_of_dual_annealing():
+    def inside(x):
+        assert np.all(abs(x) <= 1)
+        return bowl(x)
+
+    local = {"method": boxls.scipy_method, "bounds": [(-1, 1)] * 2}
+    result = optimize.dual_annealing(inside, local["bounds"], maxiter=2, minimizer_kwargs=local)
+    assert result.x == pytest.approx([0.3, -1])

@@ -85,6 +85,7 @@ def calls_that_work(lower: Floats, upper: Floats, pairs: list[tuple[float, float
     minimize(np.linalg.norm, lower)
     minimize(sum, lower)
     minimize(boxls.Quadratic([[2]]), [1], check=["lemma-1"], known=boxls.Known(f_min=0))
+    minimize(cost, lower, check=True, known=boxls.Known(solution=upper, gradient_error=[0, 1e-6]))
     minimize(cost, lower, initial_step=upper, x_scale="bounds", maxfev=1e4, maxiter=np.int64(3))
     minimize(cost, lower, x_scale=[1, 1e3], theta=np.float32(0.5), journal=Path("run.jsonl"))
     minimize(cost, lower, callback=print, executor=ThreadPoolExecutor(), workers=2)

@@ -1,0 +1,71 @@
+"""A user's own f and gradient: what is modelled of their errors, and what can be stated."""
+
+import numpy as np
+import pytest
+
+import boxls
+from boxls import Known, Verdict
+
+
+def bowl(x):
+    return (x[0] - 0.3) ** 2 + 2 * (x[1] + 1.1) ** 2
+
+
+def forward_differences(x):
+    return np.array([(bowl(x + step) - bowl(x)) / 1e-7 for step in 1e-7 * np.eye(2)])
+
+
+INEXACT = {
+    "finite differences": (bowl, [1.0, 2.0], forward_differences, 4, 1e-6),
+    "cancellation": (
+        lambda x: (1000 + x[0] - 1000.3) ** 2,
+        [0.77],
+        lambda x: 2 * (1000 + x - 1000.3),
+        2,
+        1e-12,
+    ),
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"x_scale": 8}, {"x_scale": 0.1}])
+@pytest.mark.parametrize("name", INEXACT)
+def test_an_inexact_gradient_is_cured_by_the_remedy_that_its_violation_names(name, options):
+    fun, x0, gradient, L, error = INEXACT[name]
+    options = options | {"initial_step": 0.37}  # with powers of two, 1000 + x is exact
+    with pytest.raises(boxls.ClaimViolated, match=r"assumptions .*Known\(gradient_error="):
+        boxls.minimize(fun, x0, **options, check=True, known=Known(gradient=gradient, lipschitz=L))
+    for stated in (error, np.full(len(x0), error)):
+        known = Known(gradient=gradient, lipschitz=L, gradient_error=stated)
+        result = boxls.minimize(fun, x0, **options, check=True, known=known)
+        assert result.report["theorem-2"].held > 10
+
+
+def test_a_stated_error_excuses_no_more_than_itself():
+    known = Known(
+        gradient=lambda x: forward_differences(x) + 1e-3, lipschitz=4, gradient_error=1e-6
+    )
+    with pytest.raises(boxls.ClaimViolated, match="assumptions"):
+        boxls.minimize(bowl, [1.0, 2.0], check=True, known=known)
+
+
+@pytest.mark.parametrize("error", [-1, np.inf, "small", [1e-6] * 3])
+def test_a_stated_error_is_validated(error):
+    with pytest.raises(ValueError, match="gradient_error"):
+        boxls.minimize(pytest.fail, [1.0, 2.0], check=True, known=Known(gradient_error=error))
+
+
+@pytest.mark.parametrize("x0", [1, 1e6, -1e9])
+def test_the_modelled_error_follows_the_current_point(x0):
+    known = Known(gradient=lambda x: 2 * (x - 0.3), lipschitz=2.5)
+    verdicts = []
+    for fun in (lambda x: round((x[0] - 0.3) ** 2, 3), lambda x: x[0] * x[0] - 0.6 * x[0] + 0.09):
+        report = boxls.check_trace(boxls.minimize(fun, [x0], trace=True).trace, known=known)
+        verdicts.append(report["assumptions"].verdict)
+    assert verdicts[0] is Verdict.VIOLATED
+    assert not report.violations
+
+
+def test_a_term_of_one_that_cancels_is_no_violation():
+    known = Known(gradient=lambda x: np.sin((x - 0.3) / 100) / 100, lipschitz=1e-4)
+    result = boxls.minimize(lambda x: 1 - np.cos((x[0] - 0.3) / 100), [30], check=True, known=known)
+    assert result.report["theorem-2"].held > 10
