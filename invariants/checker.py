@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from boxls.invariants.claims.identification import last_miss
-from boxls.invariants.claims.registry import INEQUALITIES, RULES
+from boxls.invariants.claims.registry import INEQUALITIES, NEED_A_FLOOR, RULES
 from boxls.invariants.claims.rules import RuleChecker
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence, RunningTotals
@@ -48,6 +48,9 @@ class StretchChecker:
         self._last_miss = -1
         for claim in self.report.keys() & RULES.keys():
             self.report[claim].missing = self._rules_need
+        for claim in self._open.keys() & NEED_A_FLOOR if model.p.c == 0 else ():
+            self.report[claim].missing = Need.FLOOR
+            del self._open[claim]
 
     def check(self, stretch: Stretch) -> None:
         if self._totals.Delta_0 is None:  # the first stretch

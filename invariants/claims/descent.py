@@ -1,5 +1,7 @@
 """The claims about how f and Φ fall. They need values only, so they hold for any black box."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from boxls.invariants.engine.allowance import Allowance
@@ -85,14 +87,15 @@ def proposition_4(evidence: Evidence, allowance: Allowance) -> Checks:
 
 def proposition_3(evidence: Evidence, allowance: Allowance) -> Checks:
     """The finite reason why a search ends: each full expansion gains a fixed amount."""
-    p, searches = evidence.p, evidence.searches
+    searches = evidence.searches
     if evidence.model.p.printed_line_13:  # such a search ends too, but not for this reason
         raise Missing(Need.PROSE_LINE_13)
     expansions = evidence.count_by_search(evidence.full_expansion)
-    gains = constants.first_trial_gain(p) + expansions * constants.expansion_gain(p)
+    in_nu = replace(evidence.model.p, c=evidence.model.number(1))  # (35), (36) with ν for cΔ
+    gains = constants.first_trial_gain(in_nu) + expansions * constants.expansion_gain(in_nu)
     yield Inequality(
         "γν²(1 + expansions·((1 − δ)/δ)²) ≤ the gain of the search",
-        gains * (searches.nu / p.c) ** 2,
+        gains * searches.nu**2,
         evidence.f_y - searches.value,
         searches.alpha > 0,
         rounding=allowance.rounding[:, None],

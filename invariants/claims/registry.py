@@ -72,4 +72,11 @@ INEQUALITIES: dict[str, Callable[[Evidence, Allowance], Checks]] = {
     "corollary-1": identification.corollary_1,
 }
 
+# These are empty for a code with no floor cΔ: each has c or c₁ as a factor.
+NEED_A_FLOOR = frozenset(
+    {"theorem-3", "theorem-3-printed", "theorem-3-sharp", "proposition-4", "theorem-4", "theorem-5"}
+    | {"theorem-6-printed", "theorem-6-corrected", "theorem-7-printed", "theorem-7-corrected"}
+    | {"inequality-30", "inequality-35", "inequality-36"}
+)
+
 CHECKERS = RULES | INEQUALITIES

@@ -40,7 +40,8 @@ class Allowance:
         if self._model.exact:
             return np.zeros(len(self._evidence.f))
         arithmetic = EPSILON * (32 + 2 * self._model.n + 4 / (1 - self._p.delta))
-        arithmetic += UNDERFLOW / np.minimum(self._model.eta, self._model.c1)
+        if self._p.c > 0:  # or else no claim that is checked has η or c₁ in it
+            arithmetic += UNDERFLOW / np.minimum(self._model.eta, self._model.c1)
         Delta = self._evidence.stretch.Delta
         printing = np.where(Delta.doubt > 0, Delta.doubt / Delta.values, 0.0)
         total: ByIteration = arithmetic + 3 * (printing[:-1] + printing[1:])
@@ -133,7 +134,10 @@ class Allowance:
 
     @cached_property
     def _least_nu(self) -> BySearch:
-        return self._p.c * (self._evidence.Delta - self._evidence.stretch.Delta.doubt[:-1])[:, None]
+        stretch = self._evidence.stretch
+        if self._p.c == 0 and stretch.tentative is not None:  # with no floor, ν is α̃
+            return (stretch.tentative.values - stretch.tentative.doubt)[:-1]
+        return self._p.c * (self._evidence.Delta - stretch.Delta.doubt[:-1])[:, None]
 
     def shortest_step(self, room_left: Values) -> BySearch:
         """The least s in a decrease test of a search that ended this far from the bound."""

@@ -32,6 +32,7 @@ class Need(StrEnum):
     SEARCHES = "needs every line search and evaluation, in order"
     TRACE = "needs a trace of every evaluation"
     PRINTED_LINE_13 = "needs a run with line 13 as printed"
+    FLOOR = "with no floor, c = 0 and so c₁ = 0: Theorem 3 and what rests on it promise nothing"
     PROSE_LINE_13 = "needs line 13 as the prose has it"
 
 
