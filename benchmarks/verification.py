@@ -13,10 +13,11 @@ from hypothesis import HealthCheck, given, settings
 from timing import best_seconds
 
 import boxls
-from boxls.conformance.campaign.examination import Experiment, experiments
+from boxls.conformance.campaign.examination import Exercise, Experiment
 from boxls.conformance.campaign.pool import process_pool
 from boxls.conformance.campaign.shards import run_campaign
 from boxls.invariants import rationals
+from boxls.spec.claims import SOUND
 from boxls.strategies import problems
 
 
@@ -51,7 +52,7 @@ def gain_from_gmp() -> float:
     @settings(derandomize=True, database=None, suppress_health_check=list(HealthCheck))
     @given(problems(exact=True))
     def collect(problem: Any) -> None:
-        exact.append(next(experiments(problem, Fraction(1, 2), as_printed=False)))
+        exact.append(next(Exercise(problem, Fraction(1, 2)).experiments(SOUND)))
 
     def perform_in(kind: type) -> Callable[[], None]:
         def perform() -> None:

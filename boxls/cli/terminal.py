@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated
 
 import typer
@@ -21,11 +21,17 @@ def print_json(command: str, content: Mapping[str, object]) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str = "") -> None:
-    """Print aligned columns, never wrapped or cut. `align` has a < or > for each column."""
+    print(*table_lines(header, rows, align), sep="\n")
+
+
+def table_lines(
+    header: Sequence[str], rows: Iterable[Sequence[object]], align: str = ""
+) -> Iterator[str]:
+    """Aligned columns, never wrapped or cut. `align` has a < or > for each column."""
     cells = [[readable(one_line(str(cell))) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = align.ljust(len(header), "<")
     for number, row in enumerate(cells):
         padded = (f"{cell:{s}{w}}" for cell, s, w in zip(row, sides, widths, strict=True))
         line = "  ".join(padded).rstrip()
-        print(typer.style(line, bold=True) if number == 0 and sys.stdout.isatty() else line)
+        yield typer.style(line, bold=True) if number == 0 and sys.stdout.isatty() else line

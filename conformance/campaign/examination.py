@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from boxls.conformance.strategies.problem import Problem, in_floats, setup_of, with_printed_line_13
+from boxls.conformance.strategies.choices import Chooser
+from boxls.conformance.strategies.objectives import (
+    choose_eta_share,
+    choose_problem,
+    choose_smooth_problem,
+)
+from boxls.conformance.strategies.problem import Problem, in_floats, rounded, setup_of
 from boxls.invariants.checker import TraceChecker
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.verdicts import Report
@@ -14,6 +20,7 @@ from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.invariants.rationals import working_setup
 from boxls.reference.run import Run, drive
 from boxls.spec.claims import AS_PRINTED, SOUND
+from boxls.spec.records import Status
 from boxls.spec.setup import Setup
 from boxls.spec.witnesses import Witness
 
@@ -21,44 +28,69 @@ FINAL_STEP = 1e-12
 FLOAT_EVALUATIONS = 6_000
 # Fractions lengthen with every iteration, so exact runs are short.
 EXACT_ITERATIONS, EXACT_EVALUATIONS = 12, 150
+_SMOOTH = (False,) * 7 + (True,)  # whether the objective is not a quadratic
 _LINE_13_CLAIM = "theorem-3-printed"
+_LONG_SEARCH_CLAIM = "theorem-7-printed"  # the one claim that the length of a search can break
 
 
 @dataclass(frozen=True)
 class Experiment:
     """One run and its checks: all that a problem file needs to replay it."""
 
-    fun: Any
-    setup: Setup[Any]
+    fun: Any  # as in a Problem
+    setup: Setup[Any]  # in either arithmetic
     known: Known
     eta_share: Fraction
     claims: tuple[str, ...]
     maxiter: int
     maxfev: int
 
-    def perform(self) -> tuple[Run[Any], Report]:
+    def perform(self) -> tuple[Status, Report]:
         setup = working_setup(self.setup)
         model = Model(setup, self.fun, self.known, self.eta_share)
         checker = TraceChecker(model, self.claims, by_case=True)
         run = Run(setup, self.maxiter, checker.observe)
         drive(run, self.fun, self.maxfev)
-        return run, checker.finish()
+        return run.status, checker.finish()
+
+    def in_each_reading(self) -> Iterator["Experiment"]:
+        """Only its own claim has line 13 as printed, so that each erratum stands by itself."""
+        for printed in (False, True):
+            if claims := tuple(c for c in self.claims if (c == _LINE_13_CLAIM) == printed):
+                p = replace(self.setup.parameters, printed_line_13=printed)
+                yield replace(self, setup=replace(self.setup, parameters=p), claims=claims)
 
 
-def experiments(
-    problem: Problem[Any], eta_share: Fraction, *, as_printed: bool
-) -> Iterator[Experiment]:
-    """An exact problem is run as it is, and again in floats down to FINAL_STEP."""
-    exact = not isinstance(problem.parameters.gamma, float)
-    for version in [problem, in_floats(problem)] if exact else [problem]:
-        xtol: Any = Fraction(0)
-        budgets = EXACT_ITERATIONS, EXACT_EVALUATIONS
-        if isinstance(version.parameters.gamma, float):
-            xtol, budgets = FINAL_STEP, (FLOAT_EVALUATIONS, FLOAT_EVALUATIONS)
-        for claims, printed_line_13 in _readings(as_printed):
-            chosen = with_printed_line_13(version) if printed_line_13 else version
-            known = Known(solution=chosen.solution)
-            yield Experiment(chosen.fun, setup_of(chosen, xtol), known, eta_share, claims, *budgets)
+@dataclass(frozen=True)
+class Exercise:
+    """A generated problem, and the η to check it with."""
+
+    problem: Problem[Any]  # in Fractions, unless its objective runs in floats only
+    eta_share: Fraction
+
+    def experiments(self, claims: tuple[str, ...]) -> Iterator[Experiment]:
+        """An exact problem is run as it is, and again in floats down to FINAL_STEP."""
+        problem = self.problem
+        fits_floats = all(rounded(problem.initial_step))
+        runs = []
+        if isinstance(problem.parameters.gamma, Fraction):
+            maxiter, maxfev = EXACT_ITERATIONS, EXACT_EVALUATIONS
+            if _LONG_SEARCH_CLAIM in claims and not fits_floats:
+                maxiter, maxfev = 1, FLOAT_EVALUATIONS
+            runs.append((problem, setup_of(problem, Fraction(0)), maxiter, maxfev))
+            problem = in_floats(problem)
+        if fits_floats:
+            setup = setup_of(problem, FINAL_STEP)
+            runs.append((problem, setup, FLOAT_EVALUATIONS, FLOAT_EVALUATIONS))
+        for version, setup, maxiter, maxfev in runs:
+            known = Known(solution=version.solution)
+            whole = Experiment(version.fun, setup, known, self.eta_share, claims, maxiter, maxfev)
+            yield from whole.in_each_reading()
+
+
+def choose_exercise(choose: Chooser) -> Exercise:
+    problem = choose_smooth_problem(choose) if choose("smooth", _SMOOTH) else choose_problem(choose)
+    return Exercise(problem, choose_eta_share(choose, problem.parameters.theta))
 
 
 def witness_experiments(witness: Witness, *, as_printed: bool) -> Iterator[Experiment]:
@@ -71,15 +103,6 @@ def witness_experiments(witness: Witness, *, as_printed: bool) -> Iterator[Exper
         f_min=witness.f_min,
         solution=None if witness.solution is None else (witness.solution,),
     )
-    for claims, printed_line_13 in _readings(as_printed):
-        p = replace(witness.setup.parameters, printed_line_13=printed_line_13)
-        setup = replace(witness.setup, parameters=p)
-        yield Experiment(fun, setup, known, witness.eta_share, claims, 1, FLOAT_EVALUATIONS)
-
-
-def _readings(as_printed: bool) -> list[tuple[tuple[str, ...], bool]]:
-    """The claims to check, and whether with line 13 as printed. Each erratum stands on its own."""
-    if not as_printed:
-        return [(SOUND, False)]
-    others = tuple(claim for claim in AS_PRINTED if claim != _LINE_13_CLAIM)
-    return [(others, False), ((_LINE_13_CLAIM,), True)]
+    claims = AS_PRINTED if as_printed else SOUND
+    whole = Experiment(fun, witness.setup, known, witness.eta_share, claims, 1, FLOAT_EVALUATIONS)
+    return whole.in_each_reading()

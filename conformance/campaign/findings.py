@@ -4,33 +4,35 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from hashlib import blake2b
 
-from boxls.conformance.campaign.examination import Experiment
+from boxls.conformance.campaign.examination import Exercise, Experiment
+from boxls.conformance.strategies.choices import Recipe
 from boxls.invariants.engine.verdicts import Report, Violation
-from boxls.spec.arithmetic import format_number
 from boxls.spec.records import Status
 
 
 @dataclass(frozen=True)
 class Counterexample:
-    experiment: Experiment  # cut down to the one claim and the iterations that it needs
+    experiment: Experiment
     violation: Violation
+    recipe: Recipe | None = None  # of a generated problem, before it was shrunk
+    problems_needed: int = 0  # to find it, itself included
 
-    @property
-    def size(self) -> tuple[int, int]:
-        """The number of variables, and then the length of all the numbers as text."""
-        experiment = self.experiment
-        setup = experiment.setup
-        numbers = (*setup.x0, *setup.box.lower, *setup.box.upper, *setup.initial_step)
-        return len(setup.x0), len(repr(experiment.fun) + "".join(map(format_number, numbers)))
+    @staticmethod
+    def cut_down(experiment: Experiment, violation: Violation) -> "Counterexample":
+        """With the one claim, and the iterations that it needs."""
+        needed = min(experiment.maxiter, violation.iteration + 1)
+        short = replace(experiment, claims=(violation.claim,), maxiter=needed)
+        return Counterexample(short, violation)
 
 
 class Findings:
-    """Tallies by arithmetic, and the smallest counterexample to each claim."""
+    """Tallies by arithmetic, and the first counterexample to each claim."""
 
     def __init__(self, claims: Iterable[str]) -> None:
         self.claims = tuple(claims)
         self.reports = {"exact": Report(self.claims), "float": Report(self.claims)}
-        self.counterexamples: dict[str, Counterexample] = {}
+        self.handed_in: dict[str, Counterexample] = {}  # among the witnesses of the errata
+        self.found: dict[str, Counterexample] = {}  # among the generated problems
         self.examples = 0
         self.distinct: set[bytes] = set()  # a digest of each generated problem
         self.finished: set[bytes] = set()  # of those whose float run reached the final step
@@ -45,44 +47,54 @@ class Findings:
             _add_report(total, report)
         return total
 
-    def examine(self, experiments: Iterable[Experiment], problem: object = None) -> list[Report]:
-        """Perform and count the experiments on one generated `problem`, or on a witness."""
-        digest = blake2b(repr(problem).encode(), digest_size=12).digest()
-        if problem is not None:
-            self.examples += 1
-            self.distinct.add(digest)
-        reports = []
+    @property
+    def counterexamples(self) -> dict[str, Counterexample]:
+        """One to each violated claim: the witness if there is one, since errata.md explains it."""
+        both = self.found | self.handed_in
+        return {claim: both[claim] for claim in self.claims if claim in both}
+
+    def examine_witness(self, experiments: Iterable[Experiment]) -> None:
         for experiment in experiments:
-            run, report = experiment.perform()
-            reports.append(report)
-            _add_report(self.reports["exact" if run.setup.exact else "float"], report)
+            report = experiment.perform()[1]
+            _add_report(self.reports["exact"], report)
             for violation in report.violations:
-                needed = min(experiment.maxiter, violation.iteration + 1)
-                short = replace(experiment, claims=(violation.claim,), maxiter=needed)
-                self.keep(Counterexample(short, violation))
-            if not run.setup.exact and not run.setup.parameters.printed_line_13:
-                if run.status in (Status.CONVERGED, Status.STALLED):
+                witness = Counterexample.cut_down(experiment, violation)
+                self.handed_in.setdefault(violation.claim, witness)
+
+    def examine(self, exercise: Exercise, recipe: Recipe) -> list[Report]:
+        """Perform and count the experiments on a problem. Returns the reports of the exact ones."""
+        digest = blake2b(repr(exercise.problem).encode(), digest_size=12).digest()
+        self.examples += 1
+        self.distinct.add(digest)
+        exact_reports = []
+        for experiment in exercise.experiments(self.claims):
+            status, report = experiment.perform()
+            _add_report(self.reports["exact" if experiment.setup.exact else "float"], report)
+            for violation in report.violations:
+                found = Counterexample.cut_down(experiment, violation)
+                found = replace(found, recipe=recipe, problems_needed=self.examples)
+                self.found.setdefault(violation.claim, found)
+            if experiment.setup.exact:
+                exact_reports.append(report)
+            elif not experiment.setup.parameters.printed_line_13:
+                if status in (Status.CONVERGED, Status.STALLED):
                     self.finished.add(digest)
                 self.planted += report.has_strict_bounds
                 if report.identified_at is not None:
                     self.identified_at.append(report.identified_at)
-        return reports
+        return exact_reports
 
-    def keep(self, found: Counterexample) -> None:
-        best = self.counterexamples.get(found.violation.claim)
-        if best is None or found.size < best.size:
-            self.counterexamples[found.violation.claim] = found
-
-    def add(self, other: "Findings") -> None:
-        for arithmetic, report in other.reports.items():
+    def add(self, later: "Findings") -> None:
+        for arithmetic, report in later.reports.items():
             _add_report(self.reports[arithmetic], report)
-        for found in other.counterexamples.values():
-            self.keep(found)
-        self.examples += other.examples
-        self.distinct |= other.distinct
-        self.finished |= other.finished
-        self.planted += other.planted
-        self.identified_at += other.identified_at
+        for claim, found in later.found.items():
+            needed = self.examples + found.problems_needed
+            self.found.setdefault(claim, replace(found, problems_needed=needed))
+        self.examples += later.examples
+        self.distinct |= later.distinct
+        self.finished |= later.finished
+        self.planted += later.planted
+        self.identified_at += later.identified_at
 
 
 def _add_report(total: Report, part: Report) -> None:

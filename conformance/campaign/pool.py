@@ -7,10 +7,6 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from hypothesis.configuration import set_hypothesis_home_dir
-
-from boxls.support.hypothesis_home import hypothesis_scratch
-
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -19,18 +15,16 @@ def cores() -> int:
 @contextmanager
 def process_pool(workers: int | None = None) -> Iterator[Executor | None]:
     """A pool with a process per core, or None where one process is all there is to use."""
-    with hypothesis_scratch() as folder:
-        if (workers := workers or cores()) == 1:
-            yield None
-            return
-        # Spawned, as forking beside the progress bar's thread can deadlock.
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start, (folder,))
-        try:
-            yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
+    if (workers := workers or cores()) == 1:
+        yield None
+        return
+    # Spawned, as forking beside the progress bar's thread can deadlock.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
-def _start(folder: str) -> None:
+def _start() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's
-    set_hypothesis_home_dir(folder)

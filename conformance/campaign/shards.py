@@ -1,50 +1,27 @@
-"""The campaign: generated problems in shards, each steered towards the limit of some claims.
+"""The campaign: generated problems in shards, each a search steered towards every bound.
 
-A shard's seed and targets follow from its number, and shards are merged in order, so the result
-does not depend on where, or how many at a time, they run.
+A shard's seed follows from its number, and shards are merged in order, so the result does not
+depend on how many run at a time.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
-from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, replace
+from functools import partial
 
-import hypothesis
-from hypothesis import HealthCheck, Phase, Verbosity, given, settings, target
-from hypothesis import strategies as st
-
-from boxls.conformance.campaign.examination import experiments, witness_experiments
-from boxls.conformance.campaign.findings import Findings
-from boxls.conformance.strategies.generators import problems, smooth_problems
-from boxls.conformance.strategies.ingredients import choices
-from boxls.conformance.strategies.problem import Problem
+from boxls.conformance.campaign.examination import Exercise, choose_exercise, witness_experiments
+from boxls.conformance.campaign.findings import Counterexample, Findings
+from boxls.conformance.strategies.choices import Recipe
+from boxls.conformance.strategies.search import Closeness, search, shrink
 from boxls.invariants.engine.verdicts import Report
 from boxls.spec.claims import AS_PRINTED, SOUND
+from boxls.spec.errors import InputError
 from boxls.spec.witnesses import WITNESSES
 
 SHARD_SIZE = 100
-_TARGETS_PER_SHARD = 2
-_SMOOTH_EVERY = 5  # one shard in this many has objectives that are not quadratic
-_ETA_SHARES = choices("1/2 1/4 3/4 1/100 99/100 1/1000 999/1000")
-# Each is a claim with a bound to approach, or one case in its proof.
-TARGETS: tuple[tuple[str, str | None], ...] = (
-    ("theorem-1-sharp", "(3b) moves and ends inside"),
-    ("theorem-1-sharp", "unsuccessful iteration"),
-    ("theorem-3-sharp", "(22) Δ grows by one expansion"),
-    ("theorem-3-sharp", "(24) Δ grows by several"),
-    *(
-        (claim, None)
-        for claim in (
-            *("theorem-1-corrected", "theorem-2", "theorem-3", "theorem-4", "theorem-5"),
-            *("theorem-6-corrected", "theorem-7-corrected", "step-floor", "lemma-1"),
-            *("inequality-30", "inequality-35", "inequality-36", "proposition-1", "proposition-2"),
-            *("proposition-3", "proposition-4", "proposition-5", "proposition-8"),
-        )
-    ),
-)
-_PRINTED_TARGETS = tuple((claim, None) for claim in AS_PRINTED)
+MOST_EXAMPLES = 10_000_000  # a day of CPU, and a gigabyte to tell the distinct ones apart
+_SHARDS_AHEAD = 256  # that an executor is given before their results are merged
 
 
 @dataclass(frozen=True)
@@ -52,11 +29,17 @@ class Shard:
     seed: int
     number: int
     examples: int
-    as_printed: bool
+    claims: tuple[str, ...]
 
 
-class _Violated(Exception):
-    """Tells Hypothesis to shrink the example."""
+def shards_of(examples: int, seed: int, claims: tuple[str, ...]) -> Iterator[Shard]:
+    for number, first in enumerate(range(0, examples, SHARD_SIZE)):
+        yield Shard(seed, number, min(SHARD_SIZE, examples - first), claims)
+
+
+def require_feasible(examples: int) -> None:
+    if examples > MOST_EXAMPLES:
+        raise InputError(f"examples must be at most {MOST_EXAMPLES:,}: for more, use other seeds")
 
 
 def run_campaign(
@@ -68,87 +51,70 @@ def run_campaign(
     on_progress: Callable[[int], None] = lambda done: None,
 ) -> Findings:
     """Examine the known witnesses, and then this many generated problems."""
-    findings = Findings(AS_PRINTED if as_printed else SOUND)
-    shards = [
-        Shard(seed, number, min(SHARD_SIZE, examples - first), as_printed)
-        for number, first in enumerate(range(0, examples, SHARD_SIZE))
-    ]
-    results = _in_order(shards, executor)
-    witnessed = Findings(findings.claims)
+    require_feasible(examples)
+    claims = AS_PRINTED if as_printed else SOUND
+    findings = Findings(claims)
     for witness in WITNESSES.values():
-        witnessed.examine(witness_experiments(witness, as_printed=as_printed))
-    findings.add(witnessed)
-    first_seen: dict[str, Shard] = {}
-    for shard, part in zip(shards, results, strict=True):
+        findings.examine_witness(witness_experiments(witness, as_printed=as_printed))
+    for part in _in_order(shards_of(examples, seed, claims), executor):
         findings.add(part)
         on_progress(findings.examples)
-        for claim in part.counterexamples.keys() - witnessed.counterexamples.keys():
-            first_seen.setdefault(claim, shard)
-    for claim in sorted(first_seen):
-        for found in _shrink(first_seen[claim], claim).counterexamples.values():
-            findings.keep(found)
-    findings.counterexamples |= witnessed.counterexamples  # errata.md explains these
+    findings.found = {claim: _shrunk(found) for claim, found in findings.found.items()}
     return findings
 
 
-def _in_order(shards: list[Shard], executor: Executor | None) -> Iterator[Findings]:
-    # Dask's own `map` does not cancel what is left when its caller stops.
-    return map(run_shard, shards) if executor is None else Executor.map(executor, run_shard, shards)
+def _in_order(shards: Iterator[Shard], executor: Executor | None) -> Iterator[Findings]:
+    if executor is None:
+        yield from map(run_shard, shards)
+        return
+    waiting: deque[Future[Findings]] = deque()
+    try:
+        for shard in shards:
+            waiting.append(executor.submit(run_shard, shard))
+            if len(waiting) == _SHARDS_AHEAD:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
 
 
 def run_shard(shard: Shard) -> Findings:
-    findings = Findings(AS_PRINTED if shard.as_printed else SOUND)
-    _explore(shard, lambda: findings, None)
+    findings = Findings(shard.claims)
+
+    def examine(exercise: Exercise, recipe: Recipe) -> Closeness:
+        return _closeness(findings.examine(exercise, recipe))
+
+    search(choose_exercise, examine, shard.examples, shard.seed * 1_000_003 + shard.number)
     return findings
 
 
-def _shrink(shard: Shard, claim: str) -> Findings:
-    """Repeat a shard up to its first violation of the claim, and shrink that example."""
-    latest: list[Findings] = []
+def _closeness(exact_reports: list[Report]) -> Closeness:
+    """Of every claim, and every case in its proof.
 
-    def fresh() -> Findings:
-        latest[:] = [Findings(AS_PRINTED if shard.as_printed else SOUND)]
-        return latest[0]
-
-    with suppress(_Violated):  # Hypothesis runs the smallest example last
-        _explore(shard, fresh, claim)
-    return latest[0]
-
-
-def _explore(shard: Shard, findings: Callable[[], Findings], hunted: str | None) -> None:
-    smooth = shard.number % _SMOOTH_EVERY == _SMOOTH_EVERY - 1
-    targets = _PRINTED_TARGETS if shard.as_printed else TARGETS
-    first = shard.number * _TARGETS_PER_SHARD
-    aims = [targets[(first + j) % len(targets)] for j in range(_TARGETS_PER_SHARD)]
-    cases: st.SearchStrategy[Problem[Any]] = smooth_problems() if smooth else problems(exact=True)
-
-    @hypothesis.seed(shard.seed * 1_000_003 + shard.number)
-    @settings(
-        settings.get_profile("default"),
-        max_examples=shard.examples,
-        phases=[Phase.generate, Phase.target, Phase.shrink],
-        derandomize=False,
-        database=None,
-        deadline=None,
-        verbosity=Verbosity.quiet,
-        print_blob=False,
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(cases, _ETA_SHARES)
-    def examine(problem: Problem[Any], eta_share: Fraction) -> None:
-        runs = experiments(problem, eta_share, as_printed=shard.as_printed)
-        reports = findings().examine(runs, problem)
-        if any(found.claim == hunted for report in reports for found in report.violations):
-            raise _Violated
-        for claim, case in aims:
-            target(max(_closeness(r, claim, case) for r in reports), label=f"{claim} {case}")
-
-    examine()
+    Only exact runs steer, and by three digits. The last bits of a float run, and of L, change with
+    the processor, and must not decide which problems are drawn.
+    """
+    return {
+        (claim, case): float(f"{part.closest:.3g}")
+        for report in exact_reports
+        for claim, tally in report.items()
+        for case, part in (tally.cases or {"": tally}).items()
+        if part.closest is not None
+    }
 
 
-def _closeness(report: Report, claim: str, case: str | None) -> float:
-    tally = report.get(claim)
-    if tally is not None and case is not None:
-        tally = tally.cases.get(case)
-    return 0.0 if tally is None or tally.closest is None else tally.closest
+def _shrunk(found: Counterexample) -> Counterexample:
+    assert found.recipe is not None
+    violation_in = partial(_counterexample, claim=found.violation.claim)
+    plainest = shrink(choose_exercise, found.recipe, lambda exercise: bool(violation_in(exercise)))
+    smaller = violation_in(plainest) or found
+    return replace(found, experiment=smaller.experiment, violation=smaller.violation)
+
+
+def _counterexample(exercise: Exercise, claim: str) -> Counterexample | None:
+    for experiment in exercise.experiments((claim,)):
+        for violation in experiment.perform()[1].violations:
+            return Counterexample.cut_down(experiment, violation)
+    return None

@@ -14,7 +14,7 @@ def verify(
     as_printed: bool = False,
     executor: Executor | None = None,
 ) -> Report:
-    """Run the campaign of `boxls verify`, here or on an executor. The result is the same."""
+    """Run the campaign of `boxls verify`, here or on an executor. The problems are the same."""
     from boxls.conformance.campaign.shards import (
         run_campaign,  # deferred: `import boxls` loads numpy alone
     )

@@ -1,6 +1,6 @@
 """A generated problem: an objective, a box, a start and the method's parameters."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Generic
 
@@ -60,7 +60,3 @@ def in_floats(problem: Problem[Fraction]) -> Problem[float]:
         rounded_parameters(problem.parameters),
         None if problem.solution is None else rounded(problem.solution),
     )
-
-
-def with_printed_line_13(problem: Problem[N]) -> Problem[N]:
-    return replace(problem, parameters=replace(problem.parameters, printed_line_13=True))

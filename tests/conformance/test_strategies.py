@@ -9,6 +9,8 @@ from hypothesis import find, given, settings
 
 import boxls
 from boxls import strategies
+from boxls.conformance.strategies.objectives import choose_problem
+from boxls.conformance.strategies.search import search
 from boxls.spec.definitions import criticality, rooms
 from boxls.spec.records import Evaluation
 
@@ -16,13 +18,7 @@ from boxls.spec.records import Evaluation
 @cache
 def sample():
     found = []
-
-    @settings(max_examples=400)
-    @given(strategies.problems(exact=True))
-    def collect(problem):
-        found.append(problem)
-
-    collect()
+    search(choose_problem, lambda problem, recipe: found.append(problem) or {}, 400, seed=0)
     return found
 
 

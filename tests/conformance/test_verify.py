@@ -3,8 +3,10 @@ import shlex
 import subprocess
 import sys
 
+import gmpy2
 import pytest
 
+import boxls
 from boxls.conformance.campaign import examination
 from boxls.conformance.campaign import shards as campaign
 from boxls.reference import algorithm
@@ -39,13 +41,20 @@ def test_the_campaign_is_clean_and_reaches_every_claim_and_every_case_of_the_pro
     assert 0 < len(found["identified_at"]) <= found["planted"]
 
 
-def test_the_two_cases_with_the_sign_slip_are_reached_and_are_the_only_ones_that_fail(cli):
-    done = cli("verify", "--examples", 100, "--as-printed", "--json")
-    cases = json.loads(done.out)["claims"]["theorem-1-printed"]["cases"]
+@pytest.mark.slow
+def test_the_search_finds_the_errata_by_itself_and_each_replays(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(campaign, "WITNESSES", {})
+    monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 2100)
+    found = json.loads(cli("verify", "--examples", 300, "--as-printed", "--json").out)
+    assert [shown["claim"] for shown in found["found_by_search"]] == list(WITNESSES)
+    for shown in found["found_by_search"]:
+        (path := tmp_path / "problem.toml").write_text(shown["problem_file"], "utf-8")
+        assert shown["violation"] in cli("solve", path, "--check").out
+    cases = found["claims"]["theorem-1-printed"]["cases"]  # the two with the sign slip
     assert {name[:4] for name, case in cases.items() if case["violations"]} == {"(1b)", "(2b)"}
 
 
-def test_the_result_depends_on_the_seed_alone(cli, monkeypatch):
+def test_the_result_does_not_depend_on_the_number_of_workers(cli, monkeypatch):
     monkeypatch.setattr(campaign, "SHARD_SIZE", 8)
     monkeypatch.setattr("boxls.cli.verify.SHARD_SIZE", 8)
     alone, shared, other = (
@@ -78,7 +87,8 @@ def test_a_fault_in_the_solver_is_found_shrunk_and_replayed(cli, monkeypatch, tm
     monkeypatch.setattr(algorithm, "first_steps", no_floor)
     monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 12)
     monkeypatch.setattr(examination, "EXACT_ITERATIONS", 1)
-    monkeypatch.setattr(examination, "SOUND", ("rule-A3",))
+    monkeypatch.setattr(campaign, "SOUND", ("rule-A3",))
+    monkeypatch.setattr(campaign, "WITNESSES", {})
     done = cli("verify", "--examples", 40, "--save", tmp_path, "--json")
     [found] = json.loads(done.out)["counterexamples"]
     assert (done.code, found["claim"]) == (1, "rule-A3")
@@ -86,13 +96,48 @@ def test_a_fault_in_the_solver_is_found_shrunk_and_replayed(cli, monkeypatch, tm
     assert found["violation"] in cli(*shlex.split(found["replay"])[1:]).out
 
 
-@pytest.mark.parametrize("words", [["--examples", "0"], ["--seed", "x"], ["--sead", "1"]])
+@pytest.mark.parametrize(
+    "words", [["--examples", "0"], ["--examples", 10**12], ["--seed", "x"], ["--sead", "1"]]
+)
 def test_bad_usage_gets_one_line(cli, words):
     done = cli("verify", *words)
     assert (done.code, done.out, done.err.count("\n")) == (2, "", 1)
 
 
-def test_nothing_is_left_in_the_working_directory(tmp_path):
-    command = [sys.executable, "-m", "boxls", "verify", "--examples", "2"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+@pytest.mark.parametrize(
+    "words",
+    [["-m", "boxls", "verify", "--examples", "2"], ["-c", "import boxls; boxls.verify(2)"]],
+)
+def test_nothing_is_left_in_the_working_directory(tmp_path, words):
+    subprocess.run([sys.executable, *words], cwd=tmp_path, check=True, capture_output=True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_too_many_examples_are_refused_at_once():
+    with pytest.raises(ValueError, match="examples must be at most 10,000,000"):
+        boxls.verify(10**12)
+
+
+def test_the_first_screen_leads_with_the_main_results_and_folds_the_rules(cli):
+    lines = cli("verify", "--examples", 5).out.splitlines()
+    assert [line.split(":")[0] for line in lines[1:7:2]] == ["Lemma 1", "Theorem 1", "Theorem 3"]
+    named = [line.split()[0] for line in lines[1:] if line.startswith("  ")]
+    rules = [claim for claim in SOUND if claim.startswith("rule-")]
+    assert named[:3] == ["lemma-1", "theorem-1-corrected", "theorem-3"]
+    assert sorted(named) == sorted({*SOUND, str(len(rules))} - {*rules})
+    unfolded = cli("verify", "--examples", 5, "--all").out
+    assert all(f"\n  {claim} " in unfolded for claim in SOUND)
+
+
+def test_a_rule_that_fails_is_not_folded_away(cli, monkeypatch):
+    monkeypatch.setattr(algorithm, "first_steps", lambda steps, p: [2 * step for step in steps])
+    monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 12)
+    monkeypatch.setattr(campaign, "SOUND", ("rule-A2", "rule-A3"))
+    monkeypatch.setattr(campaign, "WITNESSES", {})
+    assert "\n  rule-A3 " in cli("verify", "--examples", 3).out
+
+
+def test_the_result_names_what_it_depends_on(cli):
+    versions = json.loads(cli("verify", "--examples", 1, "--json").out)["versions"]
+    assert {"hypothesis", "numpy", "gmpy2", "python", "processor"} < versions.keys()
+    assert f"gmpy2 {gmpy2.version()}," in cli("verify", "--examples", 1).out
