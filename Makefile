@@ -18,7 +18,7 @@ test: .venv-test/ready .venv-$(VERSIONS)/ready | $(LINKS)
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --editable .
+	.venv/bin/pip install --quiet --editable ".[prove]"
 	@touch $@
 
 .venv-test/ready: pyproject.toml

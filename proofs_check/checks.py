@@ -13,36 +13,24 @@ class NotProved(Exception):
 
 
 class Kind(StrEnum):
+    SOURCE = "source"  # a file holds only what the proofs cover
+    CODE = "code"  # of the solver in exact arithmetic, for every n and any number of expansions
+    BINARY64 = "binary64"  # the same in floats
     DERIVATION = "derivation"  # sympy derives a constant of spec/constants.py
-    OBLIGATION = "obligation"  # mathematics/: for every n and any number of expansions
-    CODE = "code"  # code/: every path of the solver, to a depth
+    OBLIGATION = "obligation"  # a step of the mathematics
     TIGHTNESS = "tightness"  # an exact example breaks a tightened bound
     WITNESS = "witness"  # an exact run breaks a printed statement
-    COUNTEREXAMPLE = "counterexample"  # code/ finds such a run by itself
 
     @property
     def needs_z3(self) -> bool:
-        return self in (Kind.OBLIGATION, Kind.CODE, Kind.COUNTEREXAMPLE)
-
-
-@dataclass(frozen=True)
-class Depth:
-    """How far the code is followed."""
-
-    expansions: int  # tried by one line search
-    coordinates: int  # n, for `iteration` around any searches that keep their contract
-    whole: tuple[tuple[int, int], ...]  # (n, expansions) for `iteration` around the real searches
-
-
-QUICK = Depth(expansions=3, coordinates=2, whole=((1, 1),))
-DEEP = Depth(expansions=8, coordinates=3, whole=((1, 2), (2, 1)))
+        return self in (Kind.CODE, Kind.BINARY64, Kind.OBLIGATION)
 
 
 @dataclass(frozen=True)
 class Workspace:
     """What the checks of one run share. Nothing outlives it, so changed code is always seen."""
 
-    depth: Depth = QUICK
+    save_smtlib: Callable[[str], None] | None = None  # for the check that is running
     cache: dict[object, Any] = field(default_factory=dict)
 
     def once(self, key: object, compute: Callable[[], T]) -> T:
@@ -50,6 +38,10 @@ class Workspace:
             self.cache[key] = compute()
         found: T = self.cache[key]
         return found
+
+    def export(self, smtlib: Callable[[], str]) -> None:
+        if self.save_smtlib is not None:
+            self.save_smtlib(smtlib())
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""sympy formulas decided by z3 over the reals.
+"""sympy formulas translated for z3, its decisions, and its questions as SMT-LIB.
 
 The effort is limited by z3's own count of steps, so a busy machine gets the same answers as an
 idle one. The clock only ends an attempt that has run away.
@@ -23,7 +23,12 @@ Z3: TypeAlias = z3.ExprRef  # a term or a formula
 ATTEMPTS = tuple(
     (procedure, seed, steps)
     for seed, steps in enumerate((20_000, 100_000, 500_000, 2_500_000))
-    for procedure in ("smt", "qfnra-nlsat")
+    for procedure in ("smt", "qfnra-nlsat", "lira")
+)
+BITS = (("bits", 0, 100_000_000),)  # for binary64
+_TO_BITS = (
+    *("simplify", "propagate-values", "fpa2bv"),
+    *("simplify", "propagate-values", "bit-blast", "aig", "sat"),
 )
 _BACKSTOP_MS = 60_000  # z3 can run away in huge numbers, where it counts few steps
 # Models are sought at these parameters first, where they are quick to find and easy to read.
@@ -83,6 +88,8 @@ class Prover:
     def _translate(self, node: sympy.Basic) -> Z3:
         if node is sympy.true or node is sympy.false:
             return z3.BoolVal(bool(node), self.context)
+        if node.is_Symbol and node.is_integer:
+            return z3.ToReal(z3.Int(node.name, self.context))
         if node.is_Symbol:
             return self.variable(node.name)
         if node.is_Rational:
@@ -94,17 +101,43 @@ class Prover:
             raise NotProved(f"{node} is outside exact real arithmetic")
         return _OPERATIONS[node.func](*map(self.translate, node.args))
 
-    # These two are z3.And and z3.substitute without their coercions, which cost more than z3 does.
+    # These are z3.And, z3.Or and z3.substitute without coercions, which cost more than z3 does.
 
     def all_of(self, formulas: Sequence[Z3]) -> Z3:
-        made = z3.Z3_mk_and(self.context.ref(), len(formulas), as_array(formulas))
+        return self._joined(z3.Z3_mk_and, formulas, if_none=True)
+
+    def any_of(self, formulas: Sequence[Z3]) -> Z3:
+        return self._joined(z3.Z3_mk_or, formulas, if_none=False)
+
+    def _joined(self, join: Callable[..., object], formulas: Sequence[Z3], if_none: bool) -> Z3:
+        if len(formulas) < 2:  # which SMT-LIB does not allow
+            return formulas[0] if formulas else z3.BoolVal(if_none, self.context)
+        made = join(self.context.ref(), len(formulas), _as_array(formulas))
         return z3.BoolRef(made, self.context)
 
     def substitute(self, term: Z3, old: Sequence[Z3], new: Sequence[Z3]) -> Z3:
         made = z3.Z3_substitute(
-            self.context.ref(), term.ast, len(old), as_array(old), as_array(new)
+            self.context.ref(), term.ast, len(old), _as_array(old), _as_array(new)
         )
         return type(term)(made, self.context)
+
+    def any_fails(self, cases: Sequence[tuple[Z3, Z3]]) -> Z3:
+        """That in one of the cases, what is known holds and the goal does not."""
+        open_cases = [case for case in cases if not z3.is_true(case[1])]
+        return self.any_of([self.all_of([known, z3.Not(goal)]) for known, goal in open_cases])
+
+    def smtlib(self, cases: Sequence[tuple[Z3, Z3]]) -> str:
+        """A script for any solver, which answers `unsat` if each goal follows."""
+        failing = self.any_fails(cases)
+        text = z3.Z3_benchmark_to_smtlib_string(
+            self.context.ref(), "", "ALL", "unknown", "", 0, _as_array([]), failing.ast
+        )
+        # A solver chooses its procedures by the logic, so name the narrowest that fits.
+        if "FloatingPoint" in text:
+            logic = "QF_FP"
+        else:
+            logic = "QF_NIRA" if "(to_int " in text or "(to_real " in text else "QF_NRA"
+        return str(text).removeprefix("; \n").replace("(set-logic ALL)", f"(set-logic {logic})")
 
     def solve(self, formula: Z3, attempts: Sequence[tuple[str, int, int]] = ()) -> Z3 | None:
         """A model, or None if there is provably none."""
@@ -112,6 +145,10 @@ class Prover:
             if procedure == "smt":
                 solver = z3.SimpleSolver(self.context)
                 solver.set("random_seed", seed)
+            elif procedure == "bits":
+                solver = z3.Then(*_TO_BITS, ctx=self.context).solver()
+            elif procedure == "lira":  # linear, with integers
+                solver = z3.Tactic(procedure, self.context).solver()
             else:
                 options = {"seed": seed, "shuffle_vars": seed > 1}
                 solver = z3.With(z3.Tactic(procedure, self.context), **options).solver()
@@ -121,13 +158,6 @@ class Prover:
             if answer != z3.unknown:
                 return solver.model() if answer == z3.sat else None
         raise Undecided("z3 answered unknown")
-
-    def refutes(self, formula: Z3) -> bool:
-        """Whether the first few attempts prove that there is no model."""
-        try:
-            return self.solve(formula, ATTEMPTS[:4]) is None
-        except Undecided:
-            return False
 
     def example(self, formula: Z3) -> Z3 | None:
         """`solve`, for a formula that is expected to have a model."""
@@ -142,7 +172,7 @@ class Prover:
         """A model of `known` in which the goal is false, or None if the goal follows."""
         failing = z3.And(known, z3.Not(goal))
         try:
-            return self.solve(failing, ATTEMPTS[:4])
+            return self.solve(failing, ATTEMPTS[:6])
         except Undecided:
             return self.example(failing)
 
@@ -156,7 +186,7 @@ class Prover:
             raise NotProved(f"{what} fails at {describe(model)}")
 
 
-def as_array(terms: Sequence[Z3]) -> object:
+def _as_array(terms: Sequence[Z3]) -> object:
     return (z3.Ast * len(terms))(*(term.ast for term in terms))
 
 

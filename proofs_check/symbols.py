@@ -24,18 +24,19 @@ def _reals(names: str) -> list[Term]:
 # The parameters, the objective's constants, and the constants of the claims.
 gamma, delta, theta, c, eta, epsilon = _reals("γ δ θ c η ε")
 PARAMETERS: Parameters[Term] = Parameters(gamma, delta, theta, c)
-L, L_i, L_max, M_g, f_min = _reals("L L_i L_max M_g f_min")
+L, L_i, L_max, M_g, f_min, f_inf = _reals("L L_i L_max M_g f_min f_inf")
 n, root_n, earlier, root_earlier = _reals("n √n earlier √earlier")  # earlier = i − 1
 c_1, c_2, c_3, m, least_gain, slope_factor = _reals("c₁ c₂ c₃ m least_gain slope_factor")
 most_iterations, most_gaining = _reals("most_iterations most_gaining")
 ALWAYS_FIXED = frozenset({gamma, delta, theta, c, least_gain})
 
 # The line search from y, seen along d. It ends at y + move·d, and α = |move|.
-tentative, nu, move, alpha = _reals("α̃ ν move α")
+tentative, next_tentative, nu, move, alpha = _reals("α̃ α̃′ ν move α")
 room, room_back, reach = _reals("room room_back reach")  # along d, −d, and the accepted one
 f_y, f_first, f_back = _reals("f_y f_first f_back")  # f at y, y + νd and y − νd
 f_entry, f_end = _reals("f_entry f_end")  # f at the first and at the last accepted trial
 omega, f_omega = _reals("ω f_ω")  # the expansion that failed
+tried = sympy.Symbol("tried", real=True)  # the step of any trial along d, or 0 if there is none
 s, f_s = _reals("s f_s")  # any feasible point y + s·d
 slope, slope_end, slope_x = _reals("g g_end g_x")  # −∇fᵀd at y, y + move·d and x_k
 first_trials, expansions, unclipped = _reals("first_trials expansions unclipped")
@@ -47,9 +48,8 @@ expansions_so_far, unclipped_so_far = _reals("expansions_so_far unclipped_so_far
 
 # The iteration. `top_` is the greatest over the coordinates before i, and `max_` over all.
 Delta, Delta_next, f_k, f_next = _reals("Δ Δ′ f_k f′")
-top_tentative, top_nu, top_alpha = _reals("top_α̃ top_ν top_α")
-top_kept, top_shrunk = _reals("top_kept top_shrunk")  # of the new α̃ under A4, and under A5
-max_nu, max_alpha, max_kept, max_shrunk = _reals("max_ν max_α max_kept max_shrunk")
+top_tentative, top_next, top_nu, top_alpha = _reals("top_α̃ top_α̃′ top_ν top_α")
+max_nu, max_alpha = _reals("max_ν max_α")
 drift, drift_squared, travel_squared = _reals("drift drift² travel²")  # ‖y − x_k‖, ‖x′ − x_k‖²
 evaluations_before, gaining_before = _reals("evaluations_before gaining_before")
 evaluations_k, gaining_k = _reals("evaluations_k gaining_k")
@@ -65,11 +65,12 @@ all_Tz, all_N, all_zz = _reals("all_Tz all_N all_zz")
 k, uncritical, f_0, Delta_0 = _reals("k uncritical f₀ Δ₀")
 sum_Delta, sum_chi, sum_travel = _reals("ΣΔ² Σχ² Σtravel²")
 all_evaluations, all_gaining = _reals("all_evaluations all_gaining")
+whole_k, whole_gaining = sympy.symbols("whole_k whole_gaining", integer=True)  # as integers
 
 # A point x* with coordinate i on the bound along d: its outward slope, and ‖y − x*‖.
 zeta, rho = _reals("ζ ρ")
 
-# Only in code/: coordinate i in the box, and one trial as the code made it.
-y, lower, upper, position, next_tentative, reported = _reals("y l u position α̃′ reported")
-sign, taken, heading, last_sign, last_taken = _reals("sign taken heading last_sign last_taken")
-loop_step, loop_value = _reals("loop_step loop_value")  # where a recurrence ends
+# The symbols that only name a term. Each has one definition, and no other premise speaks of it.
+NAMES = frozenset(
+    {c_1, c_2, c_3, m, least_gain, slope_factor, most_iterations, most_gaining, gaining, radius}
+)

@@ -3,17 +3,18 @@
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from boxls.cli.terminal import VIOLATED, JsonFlag, print_json, print_table
-from boxls.proofs_check import catalogue, checks
-from boxls.proofs_check.checks import Depth, Kind
+from boxls.proofs_check import catalogue
+from boxls.proofs_check.checks import Check, Kind
 from boxls.proofs_check.runner import CheckResult, Outcome, run
 from boxls.spec.claims import CLAIMS, select
 from boxls.spec.errors import InputError
+from boxls.support.outputs import require_safe_outputs
 from boxls.support.printable import one_line
 from boxls.support.progress import progress_bar
 
@@ -25,7 +26,15 @@ def prove(
             "--claim", metavar="ID", help="Prove only this claim, step by step. May be repeated."
         ),
     ] = None,
-    deep: Annotated[bool, typer.Option("--deep", help="Follow the code further. Slower.")] = False,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            "--export", metavar="DIR", help="Write each obligation as SMT-LIB, for another solver."
+        ),
+    ] = None,
+    deep: Annotated[
+        bool, typer.Option("--deep", help="Changes nothing: the proofs have no bound on depth.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Check the paper's proofs, and the solver's code, by machine."""
@@ -33,18 +42,21 @@ def prove(
     if claim and (unproved := [key for key in claims if not catalogue.checks_of(key)]):
         raise InputError(f"{unproved[0]} has no proof to run: it is tested only, by boxls verify")
     wanted = catalogue.needed_for(claims) if claim else catalogue.CHECKS
-    depth = checks.DEEP if deep else checks.QUICK
+    if export is not None:
+        _prepare(export, wanted)
     outcomes: list[Outcome] = []
     with progress_bar("proving", len(wanted)) as update:
-        for outcome in run(wanted, depth):
+        for outcome in run(wanted, export=export is not None):
+            if export is not None and outcome.smtlib is not None:
+                _save(export, outcome)
             outcomes.append(outcome)
             update(len(outcomes), outcome.check.name)
 
     verdicts = _verdicts(claims, outcomes)
     if as_json:
-        _print_json(verdicts, outcomes, depth)
+        _print_json(verdicts, outcomes)
     else:
-        _print_text(verdicts, outcomes, depth, every_step=bool(claim))
+        _print_text(verdicts, outcomes, every_step=bool(claim))
     results = Counter(outcome.result for outcome in outcomes)
     if results[CheckResult.FAILED]:
         raise typer.Exit(VIOLATED)
@@ -53,6 +65,25 @@ def prove(
             f"{not_run} of {len(outcomes)} checks were not run, as z3 is missing: "
             'run pip install ".[prove]" in a clone of boxls'
         )
+
+
+def _file_of(folder: Path, check: Check) -> Path:
+    return folder / f"{check.name}.smt2"
+
+
+def _prepare(folder: Path, wanted: Sequence[Check]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--export {folder}: no folder can be made: {error.strerror}") from None
+    for check in wanted:
+        require_safe_outputs({"--export": _file_of(folder, check)}, {})
+
+
+def _save(folder: Path, outcome: Outcome) -> None:
+    check = outcome.check
+    heading = f"; {check.name}: {check.says}\n; It holds if the answer is unsat.\n"
+    _file_of(folder, check).write_text(f"{heading}{outcome.smtlib}", encoding="utf-8")
 
 
 def _verdicts(claims: Sequence[str], outcomes: Sequence[Outcome]) -> dict[str, str]:
@@ -69,7 +100,7 @@ def _verdicts(claims: Sequence[str], outcomes: Sequence[Outcome]) -> dict[str, s
     return verdicts
 
 
-def _print_json(verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: Depth) -> None:
+def _print_json(verdicts: dict[str, str], outcomes: Sequence[Outcome]) -> None:
     rows = [
         {
             "name": outcome.check.name,
@@ -83,17 +114,16 @@ def _print_json(verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: De
     ]
     content = {
         "holds": all(outcome.result is CheckResult.HOLDS for outcome in outcomes),
-        "depth": asdict(depth),
+        "depth": {"expansions": None, "coordinates": None, "whole": []},  # nothing is bounded
         "claims": verdicts,
         "checks": rows,
         "trusted": catalogue.TRUSTED,
+        "open": catalogue.OPEN,
     }
     print_json("prove", content)
 
 
-def _print_text(
-    verdicts: dict[str, str], outcomes: Sequence[Outcome], depth: Depth, *, every_step: bool
-) -> None:
+def _print_text(verdicts: dict[str, str], outcomes: Sequence[Outcome], *, every_step: bool) -> None:
     held = [outcome for outcome in outcomes if outcome.result is CheckResult.HOLDS]
 
     def table(header: Sequence[str], prefix: str, *kinds: Kind) -> None:
@@ -104,22 +134,16 @@ def _print_text(
 
     table(("constant", "derived, and equal to"), "constant-", Kind.DERIVATION)
     table(("sharp bound", "tightened by 0.1%, on an exact run"), "tight-", Kind.TIGHTNESS)
-    table(("refuted", "exact run"), "witness-", Kind.WITNESS, Kind.COUNTEREXAMPLE)
-    steps = [row.check for row in held if row.check.kind in (Kind.OBLIGATION, Kind.CODE)]
+    table(("refuted", "exact run"), "witness-", Kind.WITNESS)
+    steps = [row.check for row in held if row.check.kind.needs_z3]
     if every_step and steps:
         print_table(("proved", "kind", "statement"), ((s.name, s.kind, s.says) for s in steps))
         print()
     print_table(("claim", "status"), verdicts.items())
-    if any(step.kind is Kind.CODE for step in steps):
-        print("\nThe code was followed along every path of:")
-        print(f"- the line search alone: expansions ≤ {depth.expansions}")
-        print(f"- the iteration, around any such searches: n ≤ {depth.coordinates}")
-        for n, most in depth.whole:
-            box = "" if n == 1 else ", without bounds"
-            print(f"- both in one piece: n = {n}, expansions ≤ {most}{box}")
-    print("\nTaken on trust:")
-    for sentence in catalogue.TRUSTED:
-        print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    for title, sentences in (("Open", catalogue.OPEN), ("Taken on trust", catalogue.TRUSTED)):
+        print(f"\n{title}:")
+        for sentence in sentences:
+            print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
     _print_shortfalls(outcomes)
     kinds = Counter(outcome.check.kind for outcome in held)
     by_kind = ", ".join(f"{kind} {count}" for kind, count in kinds.items())

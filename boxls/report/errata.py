@@ -63,10 +63,12 @@ _ERRATA = {
         ("the evaluations", "the printed bound"),
     ),
     "theorem-8-printed": _Erratum(
-        "Theorem 8",
+        "Threshold (41), in the proof of Theorem 8",
         "f = x",
         "Threshold (41) holds at x₀, but the step towards the bound is longer than the room, and "
-        "is skipped. The bound is reached only after the step has shrunk.",
+        "is skipped. The bound is reached only after the step has shrunk. This refutes the "
+        "threshold, and not the theorem: the correction covers iterates that converge, and the "
+        "general case is open.",
         "theorem-8-identification",
         "distance from x₁ to the active bound",
         ("the distance", "what (41) promises"),

@@ -77,7 +77,8 @@ def _opening(study: Study) -> Iterator[Markup]:
         text = (
             f"No claim, as corrected, was violated in {sum(t.checks for t in sound):,} checks; "
             f"{sum(t.undecided for t in sound):,} of those were too near to call in floats. "
-            f"As printed, {len(study.errata)} statements fail, each on an exact witness."
+            f"As printed, {len(study.errata)} statements or steps of a proof fail, each on an "
+            "exact witness."
         )
         outcome = [tag("p", text)]
     if study.plan == QUICK:
@@ -91,7 +92,9 @@ def _claims(study: Study) -> Iterator[Markup]:
         "p",
         "The status says what ",
         tag("code", "boxls prove"),
-        " establishes; this report does not run the proofs. The counts are from "
+        " establishes in exact arithmetic; this report does not run the proofs. Where it names a "
+        "finite or a one-step form, the paper's statement is about a limit, and the passage to "
+        "that limit is not checked by machine. The counts are from "
         f"{plan.examples:,} generated problems and the witnesses, run in exact arithmetic and in "
         "floats. Shaded rows are the statements as printed, on "
         f"{plan.printed_examples:,} problems and the witnesses.",
@@ -130,9 +133,9 @@ def _claim_row(row: ClaimRow) -> Markup:
 def _errata(study: Study, figures: Mapping[str, bytes]) -> Iterator[Markup]:
     yield tag(
         "p",
-        "These statements fail in the arXiv text we worked from. The method and its orders of "
-        "complexity stand. Each witness has one variable, γ = c = 1 and δ = θ = 1/2, and is run "
-        "in exact arithmetic. Grey ground lies outside the box.",
+        "These statements, and one step of a proof, fail in the arXiv text we worked from. The "
+        "method and its orders of complexity stand. Each witness has one variable, γ = c = 1 and "
+        "δ = θ = 1/2, and is run in exact arithmetic. Grey ground lies outside the box.",
     )
     yield tag(
         "p",

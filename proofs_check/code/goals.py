@@ -1,158 +1,188 @@
-"""What is proved of every path. Where mathematics/ has a formula, this is that very formula."""
+"""The checks of the code: what is proved of which run, for which claims. No z3 is needed to list
+them, so each check imports verify.py only when it runs."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+from typing import Any, TypeAlias
 
-from sympy import And, Eq, Equivalent, Implies, Ne, Not
-
-from boxls.proofs_check import symbols as v
-from boxls.proofs_check.mathematics import iteration, premises, search
-from boxls.proofs_check.mathematics.logic import Fact
-from boxls.proofs_check.mathematics.premises import KEPT, LOOP, SHRUNK, SUCCESS
+from boxls.proofs_check.checks import Check, Kind, Workspace, name_of, sentence_of
+from boxls.proofs_check.code import rounding, rules, views
+from boxls.proofs_check.code.moments import Arithmetic
+from boxls.proofs_check.code.whitelist import whitelisted
+from boxls.proofs_check.mathematics import premises
+from boxls.proofs_check.mathematics.logic import Fact, Recurrence
+from boxls.proofs_check.source import functions_of
 from boxls.proofs_check.symbols import Formula
+from boxls.reference import algorithm
 
-SEARCH, COMPOSED, WHOLE = "search", "composed", "whole"  # the three programs
+Rule: TypeAlias = Callable[[Any], bool]  # of the moments of a search, or of a sweep
+
+
+class Execution(Enum):
+    """A function that is run, and its arithmetic. The name begins the names of its checks."""
+
+    SEARCH = "search", Arithmetic.EXACT
+    SWEEP = "sweep", Arithmetic.EXACT
+    BINARY64_SEARCH = "binary64-search", Arithmetic.BINARY64
+    MONOTONE_SEARCH = "binary64-monotone-search", Arithmetic.MONOTONE
+    MONOTONE_SWEEP = "binary64-monotone-sweep", Arithmetic.MONOTONE
+    DEVIATING = "deviating-search", Arithmetic.EXACT
+
+    def __init__(self, title: str, arithmetic: Arithmetic) -> None:
+        self.title, self.arithmetic = title, arithmetic
 
 
 @dataclass(frozen=True)
-class Goal:
-    """Formulas that hold at each such place on each path of a program."""
+class Assumed:
+    """Formulas that the mathematics takes from the method, and where in the code they must hold."""
 
     name: str
     says: str
-    program: str
-    place: str
-    clauses: Callable[[], Sequence[Formula]]
-    claims: tuple[str, ...]
-    after: tuple[str, ...] = ()  # the checks that it rests on
+    formulas: Callable[[], Sequence[Formula]]
+    views: Callable[[Any, views.Unknown], Iterator[views.View]]
 
 
-def _goal(name: str, says: str, program: str, place: str, formula: Formula, *claims: str) -> Goal:
-    return Goal(f"{program}-{name}", says, program, place, lambda: And.make_args(formula), claims)
+CHECKS: list[Check] = []
+JUSTIFIED_BY: dict[Fact | Recurrence, tuple[str, ...]] = {}  # the checks that each rests on
 
 
-def _same(fact: Fact, program: str, place: str, *claims: str) -> Goal:
-    name, claims = f"{program}-{fact.name}", claims or fact.proves
-    return Goal(name, fact.says, program, place, lambda: fact.statement.clauses, claims)
+def _verify(function: str, arguments: tuple[object, ...], workspace: Workspace) -> str:
+    from boxls.proofs_check.code import verify
+
+    return str(getattr(verify, function)(*arguments, workspace))
 
 
-_FIRST, _TAKEN = Eq(v.heading, 0), Eq(v.taken, 1)
-_INSIDE = (v.lower <= v.position) & (v.position <= v.upper)
-_EXPANDS, _EXPANSION_PASSES = LOOP.passing
-_ORDER = And(
-    Eq(v.sign, -1) | Eq(v.sign, 1),
-    Implies(Eq(v.sign, -1), Eq(v.last_sign, 0)),
-    Implies(Eq(v.sign, 1), Eq(v.last_sign, -1) | (Eq(v.last_sign, 0) & (v.nu > v.y - v.lower))),
-)
-
-_OF_A_SEARCH = (
-    _goal(
-        "trial-inside",
-        "A trial is at y ± its step, in the box.",
-        *(SEARCH, "trial", _INSIDE & Eq(v.position, v.y + v.sign * v.w), "feasibility"),
-    ),
-    _goal(
-        "first-trials",
-        "The first trials are −ν and then +ν, each only if it fits.",
-        *(SEARCH, "trial", Implies(_FIRST, _ORDER & Eq(v.w, v.nu) & (v.nu <= v.reach)), "rule-L1"),
-    ),
-    _goal(
-        "first-test",
-        "A first trial is accepted exactly when it gains γν².",
-        SEARCH,
-        "trial",
-        Implies(_FIRST, Equivalent(_TAKEN, premises.accepted(v.f_y, v.f_w, v.nu))),
-        "rule-L2",
-    ),
-    _same(premises.direction, SEARCH, "direction", "rule-L1", "rule-L2"),
-    _goal(
-        "expansion",
-        "An expansion follows an accepted step short of the bound, and is min(α/δ, room).",
-        SEARCH,
-        "trial",
-        Implies(Not(_FIRST), Eq(v.last_taken, 1) & Eq(v.sign, v.heading) & _EXPANDS),
-        "rule-L3",
-    ),
-    _goal(
-        "expansion-test",
-        "An expansion is accepted exactly when it gains γ(ω − α)².",
-        *(SEARCH, "trial", Implies(Not(_FIRST), Equivalent(_TAKEN, _EXPANSION_PASSES)), "rule-L4"),
-    ),
-    _same(premises.last_trial, SEARCH, "direction", "rule-L3", "rule-L4"),
-    _goal(
-        "result",
-        "A search returns its last accepted trial, and leaves the state there.",
-        SEARCH,
-        "direction",
-        And(
-            *(Eq(v.alpha, v.loop_step), Eq(v.f_end, v.loop_value), Eq(v.reported, v.heading)),
-            Eq(v.position, v.y + v.sign * v.move),
-        ),
-        "rule-L5",
-    ),
-    _same(premises.trial_count, SEARCH, "direction", "theorem-7-corrected"),
-    _same(search.stays_inside, SEARCH, "direction", "feasibility"),
-)
+def _declare(
+    execution: Execution,
+    name: str,
+    says: str,
+    run: Callable[[Workspace], str],
+    after: Sequence[str],
+    claims: Sequence[str] = (),
+) -> str:
+    kind = Kind.CODE if execution.arithmetic is Arithmetic.EXACT else Kind.BINARY64
+    CHECKS.append(Check(f"{execution.title}-{name}", kind, says, tuple(claims), run, tuple(after)))
+    return CHECKS[-1].name
 
 
-def _of_an_iteration(program: str) -> tuple[Goal, ...]:
-    return (
-        _same(premises.first_step, program, "coordinate", "rule-A3"),
-        _goal(
-            "on-success",
-            "Success is reported when some α > 0, and α̃ becomes α where it is, and ν elsewhere.",
-            program,
-            "coordinate",
-            Implies(SUCCESS, Ne(v.reported, 0) & Eq(v.next_tentative, KEPT)),
-            "rule-A4",
-        ),
-        _goal(
-            "on-failure",
-            "Otherwise failure is reported, and α̃ becomes θν.",
-            program,
-            "coordinate",
-            Implies(Not(SUCCESS), Eq(v.reported, 0) & Eq(v.next_tentative, SHRUNK)),
-            "rule-A5",
-        ),
-        _same(premises.step_update, program, "iteration", "rule-A4", "rule-A5"),
-        _same(iteration.lemma_1, program, "iteration"),
-        Goal(
-            f"{program}-theorem-3",
-            "Theorem 3, in both forms: each fact that layer 1 concludes it from holds here.",
-            program,
-            "iteration",
-            lambda: [x for fact in iteration.theorem_3_sharp.cites for x in fact.statement.clauses],
-            ("theorem-3", "theorem-3-sharp"),
-            (iteration.theorem_3.name,),
-        ),
+def _frame(execution: Execution, says: str, after: Sequence[str], *claims: str) -> str:
+    return _declare(
+        execution, "frame", says, partial(_verify, "frame", (execution,)), after, claims
     )
 
 
-def _composed() -> Iterator[Goal]:
-    """These assume the contract, which follows from rules that the search obeys."""
-    first_step, *others = _of_an_iteration(COMPOSED)
-    sweep = _goal(
-        "sweep",
-        "Each coordinate is searched once, in order, within its bounds, from the last value.",
-        *(COMPOSED, "iteration", Eq(v.f_next, v.loop_value), "rule-A2"),
-    )
-    contract = (search.search_contract.name, *(goal.name for goal in _OF_A_SEARCH))
-    yield replace(first_step, after=contract)
-    for goal in (sweep, *others):
-        yield replace(goal, after=(*goal.after, first_step.name))
+def _rule(execution: Execution, rule: Rule, after: Sequence[str], *claims: str) -> str:
+    run = partial(_verify, "rule", (execution, rule))
+    return _declare(execution, name_of(rule), sentence_of(rule), run, after, claims)
 
 
-GOALS = (
-    *_OF_A_SEARCH,
-    *_composed(),
-    _goal("trial-inside", "Every trial is in the box.", WHOLE, "trial", _INSIDE, "feasibility"),
-    _goal(
-        "sweep",
-        "Each coordinate is searched once, in order, and x_{k+1} is where the searches left it.",
-        WHOLE,
-        "coordinate",
-        _INSIDE & Eq(v.position, v.y + v.move) & Eq(v.f_next, v.loop_value),
-        *("rule-A2", "feasibility"),
+def _assumed(execution: Execution, assumed: Assumed, after: Sequence[str]) -> str:
+    run = partial(_verify, "premise", (execution, assumed))
+    return _declare(execution, f"premise-{assumed.name}", assumed.says, run, after)
+
+
+def _as_stated(fact: Fact, place: Callable[[Any, views.Unknown], Iterator[views.View]]) -> Assumed:
+    return Assumed(fact.name, fact.says, lambda: fact.statement.clauses, place)
+
+
+_OF_A_SEARCH: dict[Fact | Recurrence, Assumed] = {
+    premises.direction: _as_stated(premises.direction, views.at_the_end),
+    premises.ties: _as_stated(premises.ties, views.at_the_end),
+    premises.trials: _as_stated(premises.trials, views.at_a_trial),
+    premises.last_trial: _as_stated(premises.last_trial, views.at_the_end),
+    premises.trial_count: _as_stated(premises.trial_count, views.at_the_end),
+    premises.LOOP: Assumed(
+        "pass",
+        "L3 and L4: a pass of the loop expands the step to min(α/δ, room), and gains γ(ω − α)².",
+        lambda: premises.LOOP.passing,
+        views.after_a_pass,
     ),
-    *_of_an_iteration(WHOLE),
+}
+_SEARCH_FRAME = "A search writes only its coordinate and the value, and never divides by zero."
+_SWEEP_FRAME = (
+    "An iteration searches each coordinate once, in order, within its bounds, reports each search, "
+    "and writes only the tentative steps."
 )
+
+
+def _loop(execution: Execution, after: Sequence[str]) -> list[str]:
+    """The three checks that make one pass of the loop stand for all."""
+    frame = _frame(execution, _SEARCH_FRAME, after)
+    invariant = _rule(execution, rules.invariant, [frame])
+    claims = () if execution in (Execution.DEVIATING, Execution.MONOTONE_SEARCH) else ("rule-L5",)
+    return [frame, invariant, _rule(execution, rules.result, [invariant], *claims)]
+
+
+def _search_rules(execution: Execution, loop: Sequence[str]) -> list[str]:
+    return [
+        _rule(execution, rules.first_trials, loop, "rule-L1"),
+        _rule(execution, rules.first_test, loop, "rule-L2"),
+        _rule(execution, rules.expansion, loop, "rule-L3"),
+        _rule(execution, rules.expansion_test, loop, "rule-L4"),
+        _rule(execution, rules.position, loop, "rule-F2"),
+        _rule(execution, rules.trial_inside, loop, "feasibility"),
+    ]
+
+
+def _sweep_rules(execution: Execution, search: Sequence[str]) -> list[str]:
+    frame = _frame(execution, _SWEEP_FRAME, search, "rule-A2", "feasibility")
+    first_step = _rule(execution, rules.first_step, [frame], "rule-A3")  # so ν suits the search
+    return [
+        first_step,
+        _rule(execution, rules.on_success, [first_step], "rule-A4"),
+        _rule(execution, rules.on_failure, [first_step], "rule-A5"),
+    ]
+
+
+def _whitelist() -> str:
+    def run(_: Workspace) -> str:
+        return f"{len(functions_of(whitelisted(algorithm)))} functions"
+
+    says = "reference/algorithm.py uses only the syntax and the operations that the proofs cover."
+    CHECKS.append(Check("algorithm-whitelist", Kind.SOURCE, says, (), run))
+    return CHECKS[-1].name
+
+
+def _in_exact_arithmetic(whitelist: str) -> tuple[str, ...]:
+    loop = _loop(Execution.SEARCH, [whitelist])
+    search = [*loop, *_search_rules(Execution.SEARCH, loop)]
+    sweep = _sweep_rules(Execution.SWEEP, [_rule(Execution.SEARCH, rules.returned_step, loop)])
+    for premise, assumed in _OF_A_SEARCH.items():
+        JUSTIFIED_BY[premise] = (_assumed(Execution.SEARCH, assumed, search),)
+    for fact in (premises.first_step, premises.step_update):
+        assumed = _as_stated(fact, views.after_the_sweep)
+        JUSTIFIED_BY[fact] = (_assumed(Execution.SWEEP, assumed, sweep),)
+    JUSTIFIED_BY[premises.SWEEP] = (*search, *sweep)
+    return (*search, *sweep)
+
+
+def _in_binary64(whitelist: str) -> None:
+    lemmas = []
+    for lemma in rounding.LEMMAS:
+        run = partial(_verify, "lemma", (lemma,))
+        lemmas.append(f"binary64-lemma-{name_of(lemma)}")
+        CHECKS.append(Check(lemmas[-1], Kind.BINARY64, sentence_of(lemma), (), run))
+    loop = _loop(Execution.BINARY64_SEARCH, [whitelist, *lemmas])
+    _search_rules(Execution.BINARY64_SEARCH, loop)
+    _rule(Execution.BINARY64_SEARCH, rules.strict_descent, loop, "rule-L2", "rule-L4")
+    loop = _loop(Execution.MONOTONE_SEARCH, [whitelist, *lemmas])
+    search = _rule(Execution.MONOTONE_SEARCH, rules.returned_step, loop)
+    sweep = _sweep_rules(Execution.MONOTONE_SWEEP, [search])
+    _rule(Execution.MONOTONE_SWEEP, rules.lemma_1, sweep, "lemma-1")
+
+
+def _with_deviations() -> None:
+    """The theorems follow from the premises alone, so they hold for any search that keeps them."""
+    loop = _loop(Execution.DEVIATING, [])
+    for rule in (rules.position, rules.returned_step):
+        _rule(Execution.DEVIATING, rule, loop)
+    for assumed in _OF_A_SEARCH.values():
+        _assumed(Execution.DEVIATING, assumed, loop)
+
+
+_WHITELIST = _whitelist()
+IS_THE_METHOD = _in_exact_arithmetic(_WHITELIST)  # the checks that the code follows the rules
+_in_binary64(_WHITELIST)
+_with_deviations()

@@ -1,87 +1,138 @@
-"""Prove a goal on every path, and find the path on which line 13 as printed breaks Theorem 3."""
+"""Proves the goals with z3, at every moment of every path."""
 
-from collections.abc import Callable
-from fractions import Fraction
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from itertools import product
 
 import z3
 
-from boxls.proofs_check import symbols as v
-from boxls.proofs_check.checks import Depth, NotProved, Workspace
-from boxls.proofs_check.code import programs
-from boxls.proofs_check.code.goals import COMPOSED, SEARCH, Goal
-from boxls.proofs_check.code.memory import Memory
-from boxls.proofs_check.code.programs import BOUNDED, BOX_KINDS, UNBOUNDED
-from boxls.proofs_check.code.symbolic import Path, explore
-from boxls.proofs_check.exact_runs.one_iteration import breach, first_iteration, scripted
-from boxls.proofs_check.exact_runs.witnesses import sides_of_19
-from boxls.proofs_check.mathematics.iteration import theorem_3
-from boxls.proofs_check.smt import Z3
-from boxls.proofs_check.symbols import Term
-from boxls.spec.box import Box
-from boxls.spec.parameters import Parameters
-from boxls.spec.setup import Setup
+from boxls.proofs_check.checks import NotProved, Workspace
+from boxls.proofs_check.code import deviating
+from boxls.proofs_check.code.cut import CutSource
+from boxls.proofs_check.code.goals import Assumed, Execution, Rule
+from boxls.proofs_check.code.inputs import Inputs
+from boxls.proofs_check.code.moments import Arithmetic, SearchMoment, SweepMoment
+from boxls.proofs_check.code.search import SearchRun
+from boxls.proofs_check.code.sweep import SweepRun
+from boxls.proofs_check.code.symbolic import Binary64Explorer
+from boxls.proofs_check.smt import BITS, Z3, Prover, Undecided, describe
+from boxls.proofs_check.symbols import Formula, Term
+from boxls.reference import algorithm
 
 
-def _programs(name: str, depth: Depth) -> list[Callable[[Path], None]]:
-    if name == SEARCH:
-        search = partial(programs.line_search, expansions=depth.expansions)
-        return [partial(search, kind=kind) for kind in BOX_KINDS]
-    if name == COMPOSED:
-        return [partial(programs.composed, n=n) for n in range(1, depth.coordinates + 1)]
-    return [
-        partial(programs.whole, n=n, kind=kind, expansions=expansions)
-        for n, expansions in depth.whole
-        # With bounds, two coordinates already make thousands of paths.
-        for kind in ((BOUNDED, UNBOUNDED) if n == 1 else (UNBOUNDED,))
+@dataclass(frozen=True)
+class _Explored:
+    inputs: Inputs
+    moments: Sequence[tuple[Z3, SearchMoment | SweepMoment]]  # each with what is known there
+    divisions: Sequence[tuple[Z3, Z3]]
+
+
+def _explored(execution: Execution, workspace: Workspace) -> _Explored:
+    module = deviating if execution is Execution.DEVIATING else algorithm
+    source = workspace.once(module, partial(CutSource, module))
+    return workspace.once(execution, partial(_explore, execution, source))
+
+
+def _explore(execution: Execution, source: CutSource) -> _Explored:
+    inputs = Inputs(execution.arithmetic)
+    explorer = inputs.explorer
+    if execution in (Execution.SWEEP, Execution.MONOTONE_SWEEP):
+        ends = [end for _, end in explorer.explore(lambda: SweepRun(inputs).run(source))]
+        return _Explored(inputs, ends, tuple(explorer.divisions))
+    moments: list[tuple[Z3, SearchMoment]] = []
+
+    def search() -> None:
+        options = _deviations(inputs) if execution is Execution.DEVIATING else ()
+        SearchRun(inputs, moments).run(source, *options)
+
+    explorer.explore(search)
+    return _Explored(inputs, moments, tuple(explorer.divisions))
+
+
+def _deviations(inputs: Inputs) -> tuple[object, ...]:
+    """Either order, and either way with each tie. To reject a first one takes L_i > 0."""
+    first_ties, expansion_ties, L_i = map(inputs.number, ("first ties", "expansion ties", "L_i"))
+    inputs.explorer.assume(lambda: first_ties > 0 or L_i > 0)
+    return +1 if inputs.either("+ first") else -1, first_ties, expansion_ties
+
+
+def _prove(inputs: Inputs, cases: Sequence[tuple[Z3, Z3]], workspace: Workspace) -> None:
+    """In each case, the goal follows from what is known."""
+    prover = inputs.explorer.prover
+    workspace.export(lambda: prover.smtlib(cases))
+    for known, goal in cases:
+        if z3.is_true(goal):
+            continue
+        if inputs.arithmetic is Arithmetic.EXACT:
+            prover.require(known, goal, "a path of the code")
+        elif (model := _in_bits(prover, prover.any_fails([(known, goal)]))) is not None:
+            raise NotProved(f"what is known of rounding does not rule out {describe(model)}")
+
+
+def _in_bits(prover: Prover, formula: Z3) -> Z3 | None:
+    try:
+        return prover.solve(formula, BITS)
+    except Undecided:
+        raise Undecided("z3 could not decide it in binary64") from None
+
+
+def frame(execution: Execution, workspace: Workspace) -> str:
+    """The run itself refuses any use of the state that it does not allow. This adds the rest."""
+    explored = _explored(execution, workspace)
+    _prove(explored.inputs, explored.divisions, workspace)
+    # Assumptions that contradict each other would prove anything. The last moment has them all.
+    prover, exact = explored.inputs.explorer.prover, execution.arithmetic is Arithmetic.EXACT
+    deepest = [
+        known
+        for known, moment in explored.moments
+        if isinstance(moment, SweepMoment) or (moment.at_loop_head and len(moment.accepted) > 1)
     ]
+    models = (prover.example(known) if exact else _in_bits(prover, known) for known in deepest)
+    if all(model is None for model in models):
+        raise NotProved("no path completes a pass of the loop")
+    return f"{len(explored.moments)} moments"
 
 
-def _paths(name: str, depth: Depth) -> list[Path]:
-    memory = Memory()
-    return [path for program in _programs(name, depth) for path in explore(program, memory)]
+def rule(execution: Execution, condition: Rule, workspace: Workspace) -> str:
+    explored = _explored(execution, workspace)
+    formula = explored.inputs.explorer.formula
+    cases = [(known, formula(partial(condition, moment))) for known, moment in explored.moments]
+    _prove(explored.inputs, cases, workspace)
+    return f"{len(cases)} moments"
 
 
-def prove(goal: Goal, workspace: Workspace) -> str:
-    paths = workspace.once(goal.program, partial(_paths, goal.program, workspace.depth))
-    reaching = [path for path in paths if goal.place in path.views]
-    clauses = goal.clauses()
-    possible = (path.memory.prover.example(path.known) is not None for path in reaching)
-    if not workspace.once((goal.program, goal.place), lambda: any(possible)):
-        raise NotProved(f"no path reaches a {goal.place}")
-    for path in reaching:
-        for view, clause in product(path.views[goal.place], clauses):
-            path.require(path.read(clause, view))
-    return f"{len(reaching)} paths"
+def premise(execution: Execution, assumed: Assumed, workspace: Workspace) -> str:
+    explored = _explored(execution, workspace)
+    inputs, formulas = explored.inputs, assumed.formulas()
+    explorer, prover = inputs.explorer, inputs.explorer.prover
+
+    def cases() -> Iterator[tuple[Z3, Z3]]:
+        for known, moment in explored.moments:
+            for view in assumed.views(moment, inputs.number):
+                given = prover.all_of([known, explorer.formula(view.given)])
+                values = {symbol: explorer.term(value) for symbol, value in view.values.items()}
+                yield given, prover.all_of([_read(prover, each, values) for each in formulas])
+
+    if not (found := list(cases())):
+        raise NotProved("no path comes to a place where this could hold")
+    _prove(inputs, found, workspace)
+    return f"{len(found)} places"
 
 
-def refute_printed_line_13(_: Workspace) -> str:
-    formula = theorem_3.statement.formula
-    program = partial(programs.whole, n=1, kind=BOUNDED, expansions=1, printed_line_13=True)
-    for path in explore(program, Memory()):
-        for view in path.views.get("iteration", ()):
-            model = path.memory.prover.example(z3.And(path.known, z3.Not(path.read(formula, view))))
-            if model is not None:
-                return _replay(path, model)
-    raise NotProved("no path breaks Theorem 3 under line 13 as printed")
+def _read(prover: Prover, formula: Formula, values: dict[Term, Z3]) -> Z3:
+    """A formula of the mathematics, with these values. Each other symbol is a new unknown."""
+    symbols = sorted(formula.free_symbols, key=str)
+    terms = [values[s] if s in values else prover.variable(f"any {s}") for s in symbols]
+    return prover.substitute(prover.translate(formula), [*map(prover.translate, symbols)], terms)
 
 
-def _replay(path: Path, model: Z3) -> str:
-    """Run the solver on the model's numbers, so that the refutation does not rest on z3."""
-    coordinate = path.views["coordinate"][0]
-
-    def number(symbol: Term, view: dict[Term, object] = coordinate) -> Fraction:
-        value = model.eval(path.read(symbol, view), model_completion=True)
-        return Fraction((value.approx() if z3.is_algebraic_value(value) else value).as_fraction())
-
-    gamma, delta, theta, c, eta = map(number, (v.gamma, v.delta, v.theta, v.c, v.eta))
-    lower, x0, upper, step = map(number, (v.lower, v.y, v.upper, v.tentative))
-    values = [number(v.f_k), *(number(v.f_w, trial) for trial in path.views["trial"])]
-    parameters = Parameters(gamma, delta, theta, c, printed_line_13=True)
-    setup = Setup(Box((lower,), (upper,)), (x0,), (step,), parameters, xtol=Fraction(0))
-    found = breach(*sides_of_19(first_iteration(setup, scripted(values)), eta))
-    return (
-        f"γ, δ, θ, c, η = {gamma}, {delta}, {theta}, {c}, {eta}; from {x0} in [{lower}, {upper}] "
-        f"with α̃ = {step} and the values {', '.join(map(str, values))}: {found}"
-    )
+def lemma(fact: Callable[..., bool], workspace: Workspace) -> str:
+    """A lemma of rounding.py, with the operations of IEEE 754 themselves."""
+    explorer = Binary64Explorer()
+    prover, numbers = explorer.prover, map(explorer.symbol, inspect.signature(fact).parameters)
+    cases = [(prover.all_of([]), explorer.formula(partial(fact, *numbers)))]
+    workspace.export(lambda: prover.smtlib(cases))
+    if (model := _in_bits(prover, prover.any_fails(cases))) is not None:
+        raise NotProved(f"it fails at {describe(model)}")
+    return "for all binary64 numbers"

@@ -4,7 +4,9 @@ A derivation starts from the decrease test and the models of f, never from the c
 identity, it fails if the constant is changed in either direction.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from sympy import Dummy, Eq, floor, solve, summation, symbols
 
@@ -24,6 +26,7 @@ from boxls.proofs_check.mathematics.premises import accepted, lower_model, poten
 from boxls.proofs_check.mathematics.search import two_wasted
 from boxls.proofs_check.symbols import PARAMETERS, Term
 from boxls.spec import constants
+from boxls.spec.parameters import Parameters
 
 CHECKS: list[Check] = []
 _GAP = symbols("gap", real=True)  # Φ₀ − f_min, or f₀ − f_min
@@ -38,6 +41,7 @@ def derives(claim: str, *arguments: object) -> Callable[[Callable[[], Term]], Ca
             derived, stated = derive(), getattr(constants, derive.__name__)(*arguments)
             if not identical(derived, stated):
                 raise NotProved(f"the proof gives {derived}, but spec/constants.py has {stated}")
+            _require_same_on_rationals(derived, getattr(constants, derive.__name__), arguments)
             return str(stated).replace("**2", "²").replace("*", "·")
 
         name = f"constant-{name_of(derive)}"
@@ -45,6 +49,25 @@ def derives(claim: str, *arguments: object) -> Callable[[Callable[[], Term]], Ca
         return derive
 
     return declare
+
+
+def _require_same_on_rationals(
+    derived: Term, constant: Callable[..., object], arguments: Sequence[Term]
+) -> None:
+    """sympy would hide a float such as 1/2, and cancel a divisor that is 0 at an end of a range."""
+    may_vanish = v.L, v.L_i, v.L_max, v.M_g, v.root_earlier, _GAP
+    point = defaultdict(lambda: Fraction(1, 2), dict.fromkeys(may_vanish, Fraction(0)))
+    point[v.c] = Fraction(1)
+
+    def number(argument: Term) -> object:
+        if argument is PARAMETERS:
+            return Parameters(point[v.gamma], point[v.delta], point[v.theta], point[v.c])
+        return point[argument]
+
+    found = constant(*map(number, arguments))
+    expected = derived.subs({symbol: point[symbol] for symbol in derived.free_symbols})
+    if not isinstance(found, Fraction | int) or found != expected:
+        raise NotProved(f"the proof gives {expected} at {dict(point)}, but the code gives {found}")
 
 
 # What each end of a search says about the slope g at y, through the descent lemma.
@@ -110,7 +133,7 @@ def sharp_failure_slope() -> Term:
 
 def _criticality(slope_factor: Term) -> Term:
     chi = rising(
-        ceiling_on(v.chi, proposition_1.statement.formula),
+        ceiling_on(v.chi, *proposition_1.statement.then),
         (v.norm_T, ceiling_on(v.norm_T, proposition_2.statement.formula)),
         *((v.steepest, slope_factor * v.Delta_next), (v.norm_N, v.M_g)),
         (v.radius, _DELTA_BEFORE_FAILURE),

@@ -1,6 +1,6 @@
 """The whole run, by induction over the iterations: Proposition 4 and Theorems 4 to 7."""
 
-from sympy import Eq, Implies, Not
+from sympy import Eq, Implies, Not, floor
 
 from boxls.proofs_check import symbols as v
 from boxls.proofs_check.mathematics import premises as by
@@ -12,17 +12,13 @@ from boxls.proofs_check.mathematics.iteration import (
     steps_below_next_delta,
     sweep_pays,
 )
-from boxls.proofs_check.mathematics.logic import Source, Statement, obligation, premise
+from boxls.proofs_check.mathematics.logic import Statement, obligation
 from boxls.proofs_check.mathematics.premises import RUN, SUCCESS
-from boxls.proofs_check.mathematics.search import each_gains_least, least_gain_is
-from boxls.proofs_check.symbols import PARAMETERS, Formula, Term
+from boxls.proofs_check.mathematics.search import each_gains_least
+from boxls.proofs_check.symbols import Formula
 from boxls.spec import constants
 
 WAITING = Eq(v.uncritical, v.k)  # χ(x_j) ≥ ε for every j < k, so that k ≤ j_ε
-
-
-def _gap() -> Term:
-    return by.potential(v.f_0, v.Delta_0) - v.f_min
 
 
 @RUN.invariant(fall)
@@ -40,12 +36,12 @@ def inequality_30() -> list[Formula]:
 @obligation(inequality_30, by.bounded_below, fall, proves="proposition-4")
 def proposition_4() -> list[Formula]:
     """c₁ΣΔ² ≤ Φ₀ − f_min, where c₁ > 0."""
-    return [v.c_1 * v.sum_Delta <= _gap(), v.c_1 > 0]
+    return [v.c_1 * v.sum_Delta <= by.potential_gap(), v.c_1 > 0]
 
 
 @obligation(distance.end, steps_below_next_delta)
 def travel() -> list[Formula]:
-    """‖x_{k+1} − x_k‖² ≤ nΔ′²."""
+    """‖x_{k+1} − x_k‖² ≤ nΔ′². With Δ → 0 this is part (i) of Theorem 8."""
     return [v.travel_squared <= v.n * v.Delta_next**2]
 
 
@@ -61,10 +57,10 @@ def summed_squares() -> list[Formula]:
 def theorem_4() -> list[Formula]:
     """c₁Σχ² ≤ c₂²(Φ₀ − f_min), and α ≤ Δ′, so ‖x_{k+1} − x_k‖² ≤ nΔ′² is summable too."""
     return [
-        v.c_1 * v.sum_chi <= v.c_2**2 * _gap(),
+        v.c_1 * v.sum_chi <= v.c_2**2 * by.potential_gap(),
         v.alpha <= v.Delta_next,
         v.travel_squared <= v.n * v.Delta_next**2,
-        v.c_1 * v.sum_travel <= v.n * _gap(),
+        v.c_1 * v.sum_travel <= v.n * by.potential_gap(),
     ]
 
 
@@ -86,16 +82,10 @@ def uncritical_count() -> list[Formula]:
 )
 def theorem_5() -> list[Formula]:
     """At most c₂²(Φ₀ − f_min)/(c₁ε²) iterates have χ ≥ ε."""
-    return [v.uncritical <= constants.iteration_bound(v.c_1, _gap(), v.epsilon / v.c_2)]
+    return [v.uncritical <= constants.iteration_bound(v.c_1, by.potential_gap(), v.epsilon / v.c_2)]
 
 
-@premise(Source.DEFINITION)
-def m_is() -> list[Formula]:
-    """m = min(Δ₀, ε/(√n c₃))."""
-    return [Eq(v.m, constants.step_floor(v.Delta_0, v.epsilon, v.c_3, v.root_n))]
-
-
-@obligation(m_is, chi_by_step, positive_constants, positive_threshold, by.sound_state)
+@obligation(by.m_is, chi_by_step, positive_constants, positive_threshold, by.sound_state)
 def failure_leaves_m() -> list[Formula]:
     """0 < m ≤ Δ₀, and an unsuccessful iteration with χ ≥ ε leaves Δ′ ≥ m."""
     return [
@@ -120,20 +110,10 @@ def step_floor() -> Statement:
     return Statement([WAITING], [v.Delta >= v.m, v.m > 0])
 
 
-@premise(Source.DEFINITION)
-def bounds_are() -> list[Formula]:
-    """most_iterations and most_gaining are the two terms of Theorem 7, before rounding down."""
-    gaining = constants.gaining_evaluation_bound(PARAMETERS, v.f_0 - v.f_min, v.m)
-    return [
-        Eq(v.most_iterations, constants.iteration_bound(v.c_1, _gap(), v.m)),
-        Eq(v.most_gaining, gaining),
-    ]
-
-
 @obligation(above_the_floor.now, step_floor, proposition_4, proves="theorem-6-corrected")
 def theorem_6_corrected() -> Statement:
     """j_ε ≤ (Φ₀ − f_min)/(c₁m²)."""
-    return Statement([WAITING], [v.k <= constants.iteration_bound(v.c_1, _gap(), v.m)])
+    return Statement([WAITING], [v.k <= constants.iteration_bound(v.c_1, by.potential_gap(), v.m)])
 
 
 @obligation(sweep_pays.end, step_floor, each_gains_least)
@@ -160,13 +140,22 @@ def gaining_count() -> Statement:
     return Statement([WAITING], [v.all_gaining <= (v.f_0 - v.f_min) / (v.least_gain * v.m**2)])
 
 
-@obligation(gaining_count, theorem_6_corrected, bounds_are, least_gain_is)
+@obligation(
+    gaining_count, theorem_6_corrected, by.most_iterations_is, by.most_gaining_is, by.least_gain_is
+)
 def both_counts() -> Statement:
     """Until χ < ε, neither count exceeds its bound."""
     return Statement([WAITING], [v.k <= v.most_iterations, v.all_gaining <= v.most_gaining])
 
 
-@obligation(both_counts, by.counts, run_pays.now, distance.end, proves="theorem-7-corrected")
+@obligation(by.counts)
+def rounding_down() -> list[Formula]:
+    """A bound on a whole number can be rounded down."""
+    bounded = (v.k, v.most_iterations), (v.all_gaining, v.most_gaining)
+    return [Implies(count <= bound, count <= floor(bound)) for count, bound in bounded]
+
+
+@obligation(both_counts, rounding_down, run_pays.now, distance.end, proves="theorem-7-corrected")
 def theorem_7_corrected() -> Statement:
     """The evaluations before x_{j_ε}, f(x₀) apart, are within the bound through m."""
     bound = constants.evaluation_bound(v.n, v.most_iterations, v.most_gaining)

@@ -5,13 +5,12 @@ from sympy import Eq, Implies, Max, Not
 from boxls.proofs_check import symbols as v
 from boxls.proofs_check.mathematics import premises as by
 from boxls.proofs_check.mathematics.iteration import lemma_1
-from boxls.proofs_check.mathematics.logic import Source, Statement, obligation, premise
+from boxls.proofs_check.mathematics.logic import Statement, obligation
 from boxls.proofs_check.mathematics.premises import COMPONENTS, SUCCESS
 from boxls.proofs_check.mathematics.slopes import (
     far_bounds_are_not_reached,
     roots_in_order,
     sharp_is_smaller,
-    slope_factor_is,
     theorem_1_corrected,
 )
 from boxls.proofs_check.symbols import PARAMETERS, Formula
@@ -46,9 +45,9 @@ def sums_by_norms() -> list[Formula]:
 
 
 @obligation(split_progress.end, sums_by_norms, by.norms, proves="proposition-1")
-def proposition_1() -> list[Formula]:
+def proposition_1() -> Statement:
     """χ ≤ ‖(−∇f)_T‖ + radius·√n‖(−∇f)_N‖."""
-    return [v.chi <= v.norm_T + v.radius * v.root_n * v.norm_N]
+    return Statement([v.radius >= 0], [v.chi <= v.norm_T + v.radius * v.root_n * v.norm_N])
 
 
 @COMPONENTS.invariant()
@@ -90,7 +89,9 @@ def generators_obey_8() -> list[Formula]:
 @obligation(lemma_1, normal_bound, by.norms)
 def normal_term() -> Statement:
     """That radius is at most Δ′/θ, which bounds the second term of Proposition 1."""
-    return Statement([_WIDE], [v.radius * v.norm_N <= v.M_g * v.Delta_next / v.theta])
+    return Statement(
+        [_WIDE], [v.radius >= 0, v.radius * v.norm_N <= v.M_g * v.Delta_next / v.theta]
+    )
 
 
 @obligation(proposition_1, proposition_2, generators_obey_8.end, normal_term, roots_in_order)
@@ -100,13 +101,7 @@ def chi_by_slope() -> Statement:
     return Statement([_WIDE], [v.chi <= bound])
 
 
-@premise(Source.DEFINITION)
-def radius_is() -> list[Formula]:
-    """From Theorem 2 on, the cones have the radius max(Δ, Δ′)."""
-    return [_WIDE]
-
-
-@obligation(chi_by_slope, radius_is, slope_factor_is, proves="theorem-2")
+@obligation(chi_by_slope, by.radius_is, by.slope_factor_is, proves="theorem-2")
 def theorem_2() -> Statement:
     """χ(x_k) is at most the paper's constant times Δ′."""
     on_success = constants.success_criticality(PARAMETERS, v.L, v.M_g, v.root_n)
@@ -118,22 +113,13 @@ def theorem_2() -> Statement:
     return Statement([], then, [SUCCESS, Not(SUCCESS)])
 
 
-@premise(Source.DEFINITION)
-def c2_and_c3_are() -> list[Formula]:
-    """c₂ is as in Theorem 5, and c₃ as in (31)."""
-    return [
-        Eq(v.c_2, constants.c2(PARAMETERS, v.L, v.L_max, v.M_g, v.root_n)),
-        Eq(v.c_3, constants.c3(PARAMETERS, v.L_max, v.M_g)),
-    ]
-
-
-@obligation(c2_and_c3_are, by.lipschitz_constants, normal_bound, roots_in_order)
+@obligation(by.c2_is, by.c3_is, by.lipschitz_constants, normal_bound, roots_in_order)
 def positive_constants() -> list[Formula]:
     """c₂, c₃ and √n are positive."""
     return [v.c_2 > 0, v.c_3 > 0, v.root_n > 0]
 
 
-@obligation(theorem_2, c2_and_c3_are, lemma_1, by.norms)
+@obligation(theorem_2, by.c2_is, by.c3_is, lemma_1, by.norms)
 def chi_by_step() -> list[Formula]:
     """0 ≤ χ(x_k) ≤ c₂Δ′ always, and χ(x_k) ≤ √n·c₃Δ′ on failure."""
     return [

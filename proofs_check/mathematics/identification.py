@@ -12,7 +12,6 @@ from boxls.proofs_check.mathematics.slopes import (
     STOPPED_SHORT,
     WENT_BACK,
     failed_expansion,
-    failed_first_trial,
     movement,
     opposite_success,
     slope_drift,
@@ -43,8 +42,15 @@ def proposition_7() -> Statement:
     return Statement([constants.ascent_slope(v.L_i) * v.nu <= v.slope], [v.move >= 0])
 
 
+@obligation(by.ties, by.direction, by.descent_lemma, first_step_range)
+def failed_first_trial_strictly() -> Statement:
+    """A failed first trial along d gives g < (γ + L_i)ν."""
+    bound = constants.landing_slope(PARAMETERS, v.L_i) * v.nu
+    return Statement([STAYED, v.nu <= v.room, v.L_i >= 0], [v.slope < bound])
+
+
 @obligation(
-    *(failed_first_trial, opposite_success, failed_expansion),
+    *(failed_first_trial_strictly, opposite_success, failed_expansion),
     *(movement, first_step_range, by.lipschitz_constants),
     proves="theorem-8-landing",
 )

@@ -4,7 +4,7 @@ from sympy import Eq, Implies, Max, Not
 
 from boxls.proofs_check import symbols as v
 from boxls.proofs_check.mathematics import premises as by
-from boxls.proofs_check.mathematics.logic import Source, Statement, obligation, premise
+from boxls.proofs_check.mathematics.logic import Statement, obligation
 from boxls.proofs_check.mathematics.premises import MOVED, SUCCESS, SWEEP
 from boxls.proofs_check.mathematics.search import (
     first_step_range,
@@ -22,17 +22,17 @@ def step_taken() -> list[Formula]:
     return [Eq(v.alpha, 0) | (v.alpha >= v.nu), v.nu > 0, v.tentative <= v.nu, v.nu <= v.Delta]
 
 
-@SWEEP.invariant(step_taken, by.sound_state)
+@SWEEP.invariant(step_taken, by.step_update, by.sound_state)
 def greatest_steps() -> list[Formula]:
     """The greatest new α̃ is max(ν, α) under A4 and θν under A5, and the greatest ν is Δ."""
     return [
         *(v.top_alpha >= 0, v.top_tentative <= v.top_nu, v.top_nu <= v.Delta),
-        Eq(v.top_kept, Max(v.top_nu, v.top_alpha)),
-        Eq(v.top_shrunk, v.theta * v.top_nu),
+        Implies(SUCCESS, Eq(v.top_next, Max(v.top_nu, v.top_alpha))),
+        Implies(Not(SUCCESS), Eq(v.top_next, v.theta * v.top_nu)),
     ]
 
 
-@obligation(greatest_steps.end, by.step_update, by.sound_state)
+@obligation(greatest_steps.end, by.sound_state)
 def next_delta() -> list[Formula]:
     """The next Δ is max(Δ, α₁, …, α_n) after a success, and θΔ after a failure."""
     return [
@@ -104,13 +104,7 @@ def theorem_3() -> Statement:
     return Statement(sharp.given, sharp.then)
 
 
-@premise(Source.DEFINITION)
-def c1_is() -> list[Formula]:
-    """c₁ is as in (20)."""
-    return [Eq(v.c_1, constants.c1(PARAMETERS, v.eta))]
-
-
-@obligation(theorem_3, c1_is, by.admissible)
+@obligation(theorem_3, by.c1_is, by.admissible)
 def fall() -> list[Formula]:
     """Theorem 3 for the η of the run, with c₁ by name."""
     return [v.eta > 0, *potential_falls(0, v.c_1).then]

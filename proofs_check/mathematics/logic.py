@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeAlias
 
-from sympy import And, Implies, sympify
+from sympy import And, Eq, Implies, sympify
 
 from boxls.proofs_check.checks import NotProved, name_of, sentence_of
 from boxls.proofs_check.symbols import ALWAYS_FIXED, Formula, Term
@@ -18,11 +18,15 @@ from boxls.proofs_check.symbols import ALWAYS_FIXED, Formula, Term
 
 class Source(StrEnum):
     RULE = "rule"  # of the method; code/ proves the same formula of the code
-    DEFINITION = "definition"
+    DEFINITION = "definition"  # gives a name to a term
     HYPOTHESIS = "hypothesis"  # about the parameters or the objective
     TRUSTED = "trusted"  # mathematics that is not checked here
     OBLIGATION = "obligation"
     INDUCTION = "induction"  # follows from its base and its step
+
+    @property
+    def is_premise(self) -> bool:
+        return self not in (Source.OBLIGATION, Source.INDUCTION)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,8 @@ class Fact:
     build: Builder
     cites: tuple["Fact", ...] = ()
     proves: tuple[str, ...] = ()
+    defines: Term | None = None  # the symbol of a definition
+    loop: "Recurrence | None" = None  # that an induction runs over
 
     @property
     def statement(self) -> Statement:
@@ -62,8 +68,20 @@ class Fact:
 
 
 def premise(source: Source) -> Callable[[Builder], Fact]:
-    """Declare a fact that no obligation proves. Its docstring says it in words."""
+    """Declare, in premises.py, a fact that no obligation proves. Its docstring says it in words."""
     return lambda build: Fact(name_of(build), sentence_of(build), source, build)
+
+
+def definition(symbol: Term) -> Callable[[Callable[[], Term]], Fact]:
+    """Declare the term that a symbol of `symbols.NAMES` stands for."""
+
+    def declare(term: Callable[[], Term]) -> Fact:
+        def equation() -> list[Formula]:
+            return [Eq(symbol, term(), evaluate=False)]
+
+        return Fact(name_of(term), sentence_of(term), Source.DEFINITION, equation, defines=symbol)
+
+    return declare
 
 
 def obligation(*cites: Fact, proves: str = "") -> Callable[[Builder], Fact]:
@@ -80,7 +98,7 @@ class Invariant:
     end: Fact  # after the last
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Recurrence:
     """A loop. Each variable has its first value, its next one, and the name of its last."""
 
@@ -110,8 +128,8 @@ class Recurrence:
                 return Statement([*self.entered, *self.passing, *build()], at(1))
 
             proof = (
-                Fact(f"{name}-base", says, Source.OBLIGATION, base, cites),
-                Fact(f"{name}-step", says, Source.OBLIGATION, step, cites),
+                Fact(f"{name}-base", says, Source.OBLIGATION, base, cites, loop=self),
+                Fact(f"{name}-step", says, Source.OBLIGATION, step, cites, loop=self),
             )
             return Invariant(
                 Fact(name, says, Source.INDUCTION, lambda: Statement(self.entered, build()), proof),

@@ -1,13 +1,15 @@
 """All that the proofs assume: the rules of the method, definitions, hypotheses and calculus.
 
+A premise counts only if it stands in this file. The tests evaluate each on exact runs.
+
 An infinite room is any real room beyond all the steps of the search. code/ justifies that: it
 runs the code on true infinities, and proves these rules with such a room in their place.
 """
 
-from sympy import Abs, And, Eq, Implies, Max, Min, Not, floor
+from sympy import Abs, And, Eq, Implies, Max, Min, Not, Or
 
 from boxls.proofs_check import symbols as v
-from boxls.proofs_check.mathematics.logic import Recurrence, Source, Statement, premise
+from boxls.proofs_check.mathematics.logic import Recurrence, Source, Statement, definition, premise
 from boxls.proofs_check.symbols import PARAMETERS, Formula, If, Term
 from boxls.spec import constants, definitions
 
@@ -15,6 +17,11 @@ from boxls.spec import constants, definitions
 def accepted(old: Term, new: Term, step: Term) -> Formula:
     """The decrease test of rules L2 and L4."""
     return new <= old - v.gamma * step**2
+
+
+def may_fail(old: Term, new: Term, step: Term) -> Formula:
+    """A trial that failed gained γ·step² at most. So the proofs leave open how a tie is decided."""
+    return new >= old - v.gamma * step**2
 
 
 def expands(step: Term, to: Term) -> Formula:
@@ -44,8 +51,12 @@ def potential(value: Term, Delta: Term) -> Term:
     return definitions.potential(value, Delta, v.eta)
 
 
+def potential_gap() -> Term:
+    """Φ₀ − f_min."""
+    return potential(v.f_0, v.Delta_0) - v.f_min
+
+
 MOVED, SUCCESS = v.alpha > 0, v.max_alpha > 0
-KEPT, SHRUNK = If(MOVED, v.alpha, v.nu), v.theta * v.nu  # the new α̃_i under A4, and under A5
 TANGENT = If(v.room > v.radius, v.slope_x, 0)  # with d downhill: −∇f projected on T, along d
 NORMAL = v.slope_x - TANGENT
 
@@ -75,12 +86,11 @@ SWEEP = Recurrence(
         v.top_tentative: (0, _raised(v.top_tentative, v.tentative), v.Delta),
         v.top_nu: (0, _raised(v.top_nu, v.nu), v.max_nu),
         v.top_alpha: (0, _raised(v.top_alpha, v.alpha), v.max_alpha),
-        v.top_kept: (0, _raised(v.top_kept, KEPT), v.max_kept),
-        v.top_shrunk: (0, _raised(v.top_shrunk, SHRUNK), v.max_shrunk),
+        v.top_next: (0, _raised(v.top_next, v.next_tentative), v.Delta_next),
         v.evaluations_before: (0, v.evaluations_before + v.evaluations, v.evaluations_k),
         v.gaining_before: (0, v.gaining_before + v.gaining, v.gaining_k),
     },
-    fixed={v.Delta, v.f_k},
+    fixed={v.Delta, v.max_alpha, v.f_k},
 )
 
 # The sums over the coordinates that make up χ(x_k) and the norms, with each d taken downhill.
@@ -140,27 +150,42 @@ def first_step() -> list[Formula]:
 
 @premise(Source.RULE)
 def step_update() -> list[Formula]:
-    """A4 and A5: the next Δ is the greatest of the new tentative steps."""
-    return [Eq(v.Delta_next, If(SUCCESS, v.max_kept, v.max_shrunk))]
+    """A4 and A5: α̃ becomes α or else ν after a success, and θν after a failure."""
+    return [Eq(v.next_tentative, If(SUCCESS, If(MOVED, v.alpha, v.nu), v.theta * v.nu))]
 
 
 @premise(Source.RULE)
 def direction() -> list[Formula]:
-    """L1 and L2: a search moves along a first trial that fits and passes, if there is one."""
+    """L1 and L2: a search moves along a first trial that fits and passes, or all that fit fail."""
     forth = And(v.nu <= v.room, accepted(v.f_y, v.f_first, v.nu))
     back = And(v.nu <= v.room_back, accepted(v.f_y, v.f_back, v.nu))
     return [
         Eq(v.alpha, Abs(v.move)),
         Implies(v.move > 0, And(forth, Eq(v.reach, v.room), Eq(v.f_entry, v.f_first))),
         Implies(v.move < 0, And(back, Eq(v.reach, v.room_back), Eq(v.f_entry, v.f_back))),
-        Implies(Eq(v.move, 0), And(Not(forth), Not(back), Eq(v.f_end, v.f_y))),
+        Implies(Eq(v.move, 0), Eq(v.f_end, v.f_y)),
+        Implies(And(Eq(v.move, 0), v.nu <= v.room), may_fail(v.f_y, v.f_first, v.nu)),
     ]
+
+
+@premise(Source.RULE)
+def ties() -> Statement:
+    """L2: a first trial that gains exactly γν² is accepted. Only L_i = 0 calls for this."""
+    stayed = [Eq(v.move, 0), v.nu <= v.room, Eq(v.L_i, 0)]
+    return Statement(stayed, [Not(accepted(v.f_y, v.f_first, v.nu))])
+
+
+@premise(Source.RULE)
+def trials() -> list[Formula]:
+    """L1 and L3: a trial along d is a first one that fits, or expands an accepted step."""
+    first = And(Eq(v.tried, v.nu), v.nu <= v.room)
+    return [Or(Eq(v.tried, 0), first, And(MOVED, Eq(v.reach, v.room), expands(v.a, v.tried)))]
 
 
 @premise(Source.RULE)
 def last_trial() -> Statement:
     """L3 to L5: a search that moves stops short of the bound only when an expansion fails."""
-    failed = Not(accepted(v.f_end, v.f_omega, v.omega - v.alpha))
+    failed = may_fail(v.f_end, v.f_omega, v.omega - v.alpha)
     return Statement([MOVED, v.alpha < v.reach], [expands(v.alpha, v.omega), failed])
 
 
@@ -168,40 +193,97 @@ def last_trial() -> Statement:
 def trial_count() -> list[Formula]:
     """L1 to L5: f is evaluated at two first trials at most, and once for each expansion."""
     expanding = If(MOVED, v.expansions + If(v.alpha < v.reach, 1, 0), 0)
-    return [
-        v.first_trials <= 2,
-        Eq(v.evaluations, v.first_trials + expanding),
-        Eq(v.gaining, If(MOVED, 1 + v.unclipped, 0)),
-    ]
+    return [v.first_trials <= 2, Eq(v.evaluations, v.first_trials + expanding)]
 
 
-@premise(Source.DEFINITION)
+@definition(v.gaining)
+def gaining_is() -> Term:
+    """The evaluations under (35) or (36): an accepted first trial, and unclipped expansions."""
+    return If(MOVED, 1 + v.unclipped, 0)
+
+
+@definition(v.least_gain)
+def least_gain_is() -> Term:
+    """least_gain is the smaller of the constants in (35) and (36)."""
+    gains = constants.first_trial_gain(PARAMETERS), constants.expansion_gain(PARAMETERS)
+    return constants.smallest(*gains)
+
+
+@definition(v.slope_factor)
+def slope_factor_is() -> Term:
+    """slope_factor is the constant of (8) for this iteration."""
+    on_success = constants.success_slope(PARAMETERS, v.L, v.root_n)
+    return If(SUCCESS, on_success, constants.failure_slope(PARAMETERS, v.L_max))
+
+
+@definition(v.radius)
+def radius_is() -> Term:
+    """From Theorem 2 on, the cones have the radius max(Δ, Δ′)."""
+    return Max(v.Delta, v.Delta_next)
+
+
+@definition(v.c_1)
+def c1_is() -> Term:
+    """c₁ is as in (20)."""
+    return constants.c1(PARAMETERS, v.eta)
+
+
+@definition(v.c_2)
+def c2_is() -> Term:
+    """c₂ is as in Theorem 5."""
+    return constants.c2(PARAMETERS, v.L, v.L_max, v.M_g, v.root_n)
+
+
+@definition(v.c_3)
+def c3_is() -> Term:
+    """c₃ is as in (31)."""
+    return constants.c3(PARAMETERS, v.L_max, v.M_g)
+
+
+@definition(v.m)
+def m_is() -> Term:
+    """m = min(Δ₀, ε/(√n c₃))."""
+    return constants.step_floor(v.Delta_0, v.epsilon, v.c_3, v.root_n)
+
+
+@definition(v.most_iterations)
+def most_iterations_is() -> Term:
+    """The bound of Theorem 6, before rounding down."""
+    return constants.iteration_bound(v.c_1, potential_gap(), v.m)
+
+
+@definition(v.most_gaining)
+def most_gaining_is() -> Term:
+    """The second term of Theorem 7, before rounding down."""
+    return constants.gaining_evaluation_bound(PARAMETERS, v.f_0 - v.f_min, v.m)
+
+
+@premise(Source.TRUSTED)
 def maxima() -> list[Formula]:
     """A maximum over all the coordinates is no less than one over some of them."""
-    return [v.alpha <= v.max_alpha, v.top_alpha <= v.max_alpha, v.max_kept >= KEPT]
+    return [v.alpha <= v.max_alpha, v.top_alpha <= v.max_alpha]
 
 
-@premise(Source.DEFINITION)
+@premise(Source.TRUSTED)
 def roots() -> list[Formula]:
-    """The square roots of n and of i − 1, where 1 ≤ i ≤ n."""
+    """n and i − 1 have square roots, where 1 ≤ i ≤ n."""
     return [
         *(v.root_n > 0, Eq(v.root_n**2, v.n)),
         *(v.root_earlier >= 0, Eq(v.root_earlier**2, v.earlier), v.earlier + 1 <= v.n),
     ]
 
 
-@premise(Source.DEFINITION)
+@premise(Source.TRUSTED)
 def norms() -> list[Formula]:
-    """Norms and radii are not negative, and χ is attained in the unit ball."""
-    lengths = (v.norm_T, v.norm_N, v.norm_gradient, v.radius, v.chi)
+    """Norms are not negative, and χ is attained in the unit ball."""
+    lengths = (v.norm_T, v.norm_N, v.norm_gradient, v.chi)
     return [*(length >= 0 for length in lengths), v.all_zz <= 1]
 
 
-@premise(Source.DEFINITION)
+@premise(Source.TRUSTED)
 def counts() -> list[Formula]:
-    """A count is a whole number, so a bound on it can be rounded down."""
-    bounded = ((v.k, v.most_iterations), (v.all_gaining, v.most_gaining))
-    return [Implies(count <= bound, count <= floor(bound)) for count, bound in bounded]
+    """A count is a whole number."""
+    return [Eq(v.k, v.whole_k), Eq(v.all_gaining, v.whole_gaining)]
 
 
 @premise(Source.HYPOTHESIS)
@@ -250,6 +332,12 @@ def bounded_below() -> list[Formula]:
 
 
 @premise(Source.HYPOTHESIS)
+def bounded_below_on_the_box() -> Statement:
+    """Assumption 1, at the trials too: f ≥ f_inf on the box. Only Proposition 3 needs this."""
+    return Statement([MOVED], [v.f_inf <= v.f_a])
+
+
+@premise(Source.HYPOTHESIS)
 def admissible() -> list[Formula]:
     """η satisfies (17), and ε is positive."""
     return [v.eta > 0, v.eta < constants.eta_limit(PARAMETERS), v.epsilon > 0]
@@ -265,16 +353,3 @@ def descent_lemma() -> list[Formula]:
         Implies(v.nu <= v.room_back, _modelled(v.f_y, v.slope, -v.nu, v.f_back)),
         Implies(And(v.move > 0, v.move < v.room), beyond),
     ]
-
-
-# What no formula here states.
-ALSO_TRUSTED = (
-    "Induction over expansions, coordinates and iterations, as logic.py sets it up.",
-    "That the definitions in premises.py mean what their names say.",
-    "The projections on the cones of a box are taken coordinate by coordinate. From this, "
-    "Propositions 1 and 2, which the paper quotes from Kolda, Lewis and Torczon, are proved.",
-    "The passage to limits: Propositions 3, 4 and 8, Theorems 4 and 8 and Corollary 1 are proved "
-    "in their finite forms.",
-    "Exact arithmetic: rounding is tested, not proved.",
-    "sympy, z3, and the translation between them in smt.py.",
-)

@@ -4,8 +4,8 @@ from sympy import Eq, Implies, Not
 
 from boxls.proofs_check import symbols as v
 from boxls.proofs_check.mathematics import premises as by
-from boxls.proofs_check.mathematics.logic import Source, Statement, obligation, premise
-from boxls.proofs_check.mathematics.premises import KEPT, LOOP, MOVED, SHRUNK
+from boxls.proofs_check.mathematics.logic import Statement, obligation
+from boxls.proofs_check.mathematics.premises import LOOP, MOVED
 from boxls.proofs_check.symbols import PARAMETERS, Formula, If
 from boxls.spec import constants
 
@@ -39,13 +39,16 @@ def stays_inside() -> list[Formula]:
     ]
 
 
-@obligation(stays_inside, step_range.now, first_step_range, proves="feasibility")
+@obligation(
+    *(stays_inside, step_range.now, first_step_range, by.trials, by.step_update, by.sound_state),
+    proves="feasibility",
+)
 def feasibility() -> list[Formula]:
-    """Every accepted step fits its room, and the new tentative steps are positive."""
+    """Every trial, accepted or not, and every iterate is in the box. The steps stay positive."""
     return [
-        *(v.room - v.move >= 0, v.room_back + v.move >= 0),
-        Implies(MOVED, (v.a > 0) & (v.a <= v.reach)),
-        *(KEPT > 0, SHRUNK > 0),
+        *(-v.room_back <= v.tried, v.tried <= v.room),
+        *(-v.room_back <= v.move, v.move <= v.room),
+        v.next_tentative > 0,
     ]
 
 
@@ -74,12 +77,6 @@ def gain_by_count() -> list[Formula]:
     """Each unclipped expansion adds γν²((1 − δ)/δ)² to the γν² of the first trial."""
     least = v.gamma * v.nu**2 * (1 + v.unclipped_so_far * _STRETCH)
     return [v.unclipped_so_far >= 0, v.f_y - v.f_a >= least]
-
-
-@obligation(gain_by_count.end, proves="proposition-3")
-def proposition_3() -> Statement:
-    """A search with e accepted, unclipped expansions gains γν²(1 + e((1 − δ)/δ)²)."""
-    return Statement([MOVED], [v.f_y - v.f_end >= v.gamma * v.nu**2 * (1 + v.unclipped * _STRETCH)])
 
 
 @obligation(entry, first_step_range, by.sound_state, proves="inequality-35")
@@ -122,21 +119,31 @@ def one_clipped() -> list[Formula]:
     return [v.expansions_so_far <= v.unclipped_so_far + If(v.a < v.reach, 0, 1)]
 
 
-@obligation(by.trial_count, one_clipped.end)
+@obligation(
+    *(gain_by_count.now, one_clipped.now, first_step_range, by.bounded_below_on_the_box),
+    proves="proposition-3",
+)
+def proposition_3() -> Statement:
+    """A search that is still running has gained a fixed amount for each unclipped expansion, and so
+    has accepted at most 1 + (f(y) − f_inf)/(γν²((1 − δ)/δ)²) expansions."""
+    least = v.gamma * v.nu**2
+    return Statement(
+        [MOVED],
+        [
+            v.f_y - v.f_a >= least * (1 + v.unclipped_so_far * _STRETCH),
+            (v.expansions_so_far - 1) * least * _STRETCH <= v.f_y - v.f_inf,
+        ],
+    )
+
+
+@obligation(by.trial_count, by.gaining_is, one_clipped.end)
 def two_wasted() -> Statement:
     """All but two evaluations of a search fall under (35) or (36)."""
     cases = [Not(MOVED), MOVED & (v.alpha < v.reach), MOVED & (v.alpha >= v.reach)]
     return Statement([], [v.evaluations <= 2 + v.gaining], cases)
 
 
-@premise(Source.DEFINITION)
-def least_gain_is() -> list[Formula]:
-    """least_gain is the smaller of the constants in (35) and (36)."""
-    gains = constants.first_trial_gain(PARAMETERS), constants.expansion_gain(PARAMETERS)
-    return [Eq(v.least_gain, constants.smallest(*gains))]
-
-
-@obligation(least_gain_is, inequality_35, inequality_36)
+@obligation(by.least_gain_is, inequality_35, inequality_36)
 def each_gains_least() -> list[Formula]:
     """Each evaluation under (35) or (36) gains least_gain·Δ²."""
     least = v.least_gain * v.Delta**2
@@ -153,7 +160,7 @@ def gain_by_evaluation() -> list[Formula]:
     return [count > 0, v.f_y - v.f_a >= count * v.least_gain * v.Delta**2]
 
 
-@obligation(gain_by_evaluation.end, by.trial_count, by.direction)
+@obligation(gain_by_evaluation.end, by.gaining_is, by.direction)
 def search_pays() -> Statement:
     """A search gains least_gain·Δ² for each evaluation under (35) or (36)."""
     paid = v.f_y - v.f_end >= v.gaining * v.least_gain * v.Delta**2

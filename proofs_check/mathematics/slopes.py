@@ -1,11 +1,11 @@
 """What the trials of a search say about the gradient: Theorem 1."""
 
-from sympy import Eq, Implies, Max, Not
+from sympy import Eq, Max, Not
 
 from boxls.proofs_check import symbols as v
 from boxls.proofs_check.mathematics import premises as by
 from boxls.proofs_check.mathematics.iteration import distance, steps_below_next_delta
-from boxls.proofs_check.mathematics.logic import Source, Statement, obligation, premise
+from boxls.proofs_check.mathematics.logic import Statement, obligation
 from boxls.proofs_check.mathematics.premises import SUCCESS
 from boxls.proofs_check.mathematics.search import first_step_range, stays_inside
 from boxls.proofs_check.symbols import PARAMETERS, Formula, If, Term
@@ -20,9 +20,9 @@ FREE = [v.room > v.Delta, Not(Eq(v.move, v.room))]
 
 @obligation(by.direction, by.descent_lemma, first_step_range)
 def failed_first_trial() -> Statement:
-    """A failed first trial along d gives g < (γ + L_i/2)ν."""
+    """A failed first trial along d gives g ≤ (γ + L_i/2)ν."""
     bound = constants.descent_slope(PARAMETERS, v.L_i) * v.nu
-    return Statement([STAYED, v.nu <= v.room], [v.slope < bound])
+    return Statement([STAYED, v.nu <= v.room], [v.slope <= bound])
 
 
 @obligation(by.direction, by.descent_lemma, first_step_range)
@@ -33,26 +33,26 @@ def opposite_success() -> Statement:
 
 @obligation(by.direction, by.last_trial, by.descent_lemma, stays_inside)
 def slope_at_the_end() -> Statement:
-    """Where an expansion from α to ω fails, the slope is below (γ + L_i/2)(ω − α)."""
+    """Where an expansion from α to ω fails, the slope is at most (γ + L_i/2)(ω − α)."""
     return Statement(
         [STOPPED_SHORT],
         [
             *(Eq(v.alpha, v.move), v.alpha < v.omega),
             *(v.omega <= v.room, v.omega <= v.alpha / v.delta),
-            v.slope_end < constants.descent_slope(PARAMETERS, v.L_i) * (v.omega - v.alpha),
+            v.slope_end <= constants.descent_slope(PARAMETERS, v.L_i) * (v.omega - v.alpha),
         ],
     )
 
 
 @obligation(slope_at_the_end, by.lipschitz_coordinate)
 def failed_expansion() -> Statement:
-    """A failed expansion along d gives g < γ(ω − α) + L_i(ω + α)/2, with ω ≤ min(α/δ, room)."""
+    """A failed expansion along d gives g ≤ γ(ω − α) + L_i(ω + α)/2, with ω ≤ min(α/δ, room)."""
     return Statement(
         [STOPPED_SHORT],
         [
             *(Eq(v.alpha, v.move), v.alpha < v.omega),
             *(v.omega <= v.room, v.omega <= v.alpha / v.delta),
-            v.slope < v.gamma * (v.omega - v.alpha) + v.L_i * (v.omega + v.alpha) / 2,
+            v.slope <= v.gamma * (v.omega - v.alpha) + v.L_i * (v.omega + v.alpha) / 2,
         ],
     )
 
@@ -114,24 +114,13 @@ def theorem_1_sharp() -> Statement:
     return Statement([v.room > Max(v.Delta, v.Delta_next)], [v.slope_x <= bound])
 
 
-@premise(Source.DEFINITION)
-def slope_factor_is() -> list[Formula]:
-    """slope_factor is the constant of (8) for this iteration."""
-    on_success = constants.success_slope(PARAMETERS, v.L, v.root_n)
-    on_failure = constants.failure_slope(PARAMETERS, v.L_max)
-    return [
-        Implies(SUCCESS, Eq(v.slope_factor, on_success)),
-        Implies(Not(SUCCESS), Eq(v.slope_factor, on_failure)),
-    ]
-
-
 @obligation(by.roots)
 def roots_in_order() -> list[Formula]:
     """0 ≤ √(i − 1) < √n."""
     return [v.root_earlier >= 0, v.root_earlier < v.root_n]
 
 
-@obligation(slope_factor_is, roots_in_order, by.lipschitz_constants, by.lipschitz_on_the_box)
+@obligation(by.slope_factor_is, roots_in_order, by.lipschitz_constants, by.lipschitz_on_the_box)
 def sharp_is_smaller() -> Statement:
     """The sharp constants are at most those of (8), which are positive."""
     then = [_sharp_factor(v.root_earlier) <= v.slope_factor, v.slope_factor > 0]

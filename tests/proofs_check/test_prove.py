@@ -6,45 +6,68 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 
+import cvc5
 import pytest
 
-from boxls.proofs_check import catalogue, checks, runner
-from boxls.proofs_check.checks import Depth, Kind
+from boxls.proofs_check import catalogue, runner
+from boxls.proofs_check import symbols as v
+from boxls.proofs_check.mathematics.logic import obligation
 from boxls.proofs_check.runner import CheckResult
 from boxls.reference import algorithm
-from boxls.reference.algorithm import line_search, next_tentative
 from boxls.spec import constants
 from boxls.spec.claims import CLAIMS
 from boxls.spec.witnesses import WITNESSES
 
-SHALLOW = Depth(expansions=1, coordinates=2, whole=((1, 0),))
 BY_NAME = {check.name: check for check in catalogue.CHECKS}
-
-
-@pytest.fixture
-def shallow(monkeypatch):
-    monkeypatch.setattr(checks, "QUICK", SHALLOW)
 
 
 def alone(name):
     """The outcome of one check, without those that it rests on."""
-    (outcome,) = runner.run([replace(BY_NAME[name], after=())], SHALLOW)
+    (outcome,) = runner.run([replace(BY_NAME[name], after=())])
     return outcome
 
 
-def test_every_check_holds(cli):
-    finished = cli("prove", "--json")
+def second_opinion(script):
+    solver = cvc5.Solver(cvc5.TermManager())
+    parser = cvc5.InputParser(solver)
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "obligation")
+    printed = ""
+    while not (command := parser.nextCommand()).isNull():
+        printed += command.invoke(solver, parser.getSymbolManager())
+    return printed.strip()
+
+
+@pytest.mark.slow
+def test_every_check_holds_and_cvc5_agrees(cli, tmp_path):
+    finished = cli("prove", "--json", "--deep", "--export", tmp_path / "new" / "folder")
     document = json.loads(finished.out)
     assert [row for row in document["checks"] if row["result"] != "holds"] == []
     assert (finished.code, document["holds"], finished.err) == (0, True, "")
     assert [row["name"] for row in document["checks"]] == list(BY_NAME)
     assert document["claims"] == catalogue.statuses()
+    assert document["depth"] == {"expansions": None, "coordinates": None, "whole": []}
     found = {row["name"]: row["detail"] for row in document["checks"]}
     assert found["witness-theorem-1-printed"].endswith(" 11 ≤ 5 is false")
     assert found["witness-theorem-3-printed"].endswith(" -263/512 ≤ -361/512 is false")
     assert found["witness-theorem-7-printed"].endswith(" 1601 ≤ 1572 is false")
     assert found["witness-theorem-8-printed"].endswith(" 1/4 ≤ 0 is false")
-    assert found["whole-line-13-as-printed"].endswith(" is false")
+
+    scripts = (tmp_path / "new" / "folder").iterdir()
+    answers = {path.stem: second_opinion(path.read_text("utf-8")) for path in scripts}
+    assert answers == {check.name: "unsat" for check in catalogue.CHECKS if check.kind.needs_z3}
+
+
+def test_the_export_of_a_false_obligation_is_satisfiable(monkeypatch):
+    monkeypatch.setattr(constants, "ascent_slope", lambda L_i: L_i / 3)
+    (outcome,) = runner.run([replace(BY_NAME["proposition-6"], after=())], export=True)
+    assert (outcome.result, second_opinion(outcome.smtlib)) == (CheckResult.FAILED, "sat")
+
+
+def test_an_export_that_cannot_be_written_is_refused_at_once(cli, tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    finished = cli("prove", "--export", tmp_path / "notes")
+    assert (finished.code, finished.out, (tmp_path / "notes").read_text()) == (2, "", "mine")
+    assert "no folder can be made" in finished.err
 
 
 def test_one_claim_is_shown_step_by_step(cli):
@@ -53,13 +76,6 @@ def test_one_claim_is_shown_step_by_step(cli):
     for expected in ("c²·γ", "first-step-range", "inequality-35  proved", "descent lemma"):
         assert expected in finished.out
     assert "theorem-3" not in finished.out
-
-
-def test_deep_goes_further(cli, monkeypatch):
-    assert checks.DEEP.expansions > checks.QUICK.expansions
-    assert checks.DEEP.coordinates > checks.QUICK.coordinates
-    monkeypatch.setattr(checks, "DEEP", replace(SHALLOW, expansions=0))
-    assert "alone: expansions ≤ 0" in cli("prove", "--deep", "--claim", "rule-L5").out
 
 
 @pytest.mark.parametrize(
@@ -83,103 +99,43 @@ def test_without_z3_the_run_is_not_passed_off_as_complete(cli, monkeypatch):
     }
     rows = [line.split(maxsplit=1) for line in shown.splitlines()]
     assert ["theorem-3", "not run"] in rows
-    assert not any(row[1].startswith("proved") for row in rows if row and row[0] in CLAIMS)
+    assert not any("proved" in row[1] for row in rows if row and row[0] in CLAIMS)
     assert "11 ≤ 5 is false" in shown
 
 
-def test_without_z3_a_failure_is_still_a_failure(cli, monkeypatch):
+def test_without_z3_a_failure_is_still_a_failure(cli, monkeypatch, plant):
     monkeypatch.setitem(sys.modules, "z3", None)
-    monkeypatch.setattr(constants, "ascent_slope", lambda L_i: L_i)
+    plant(constants, "return L_i / 2", "return L_i")
     assert cli("prove", "--claim", "proposition-6").code == 1
 
 
-@pytest.mark.usefixtures("shallow")
-def test_a_broken_decrease_test_exits_1(cli, monkeypatch):
-    monkeypatch.setattr(algorithm, "decreases_enough", lambda old, new, step, gamma: new < old)
-    finished = cli("prove")
-    assert finished.code == 1
-    for name in ("search-first-test", "search-expansion-test", "whole-theorem-3"):
-        assert f"FAILED {name}:" in finished.out
-    assert ["theorem-3", "failed"] in [line.split() for line in finished.out.splitlines()]
-
-
-def test_a_broken_constant_exits_1_and_unsettles_what_rests_on_it(cli, monkeypatch):
-    monkeypatch.setattr(constants, "ascent_slope", lambda L_i: L_i / 3)
-    finished = cli("prove", "--json", "--claim", "proposition-6", "--claim", "proposition-7")
+def test_a_claim_rests_on_the_code_behind_its_premises(cli, plant):
+    plant(algorithm, "return new < old and old - new >= gamma * (step * step)", "return True")
+    finished = cli("prove", "--json", "--claim", "theorem-2")
     document = json.loads(finished.out)
     results = {row["name"]: row["result"] for row in document["checks"]}
-    assert (finished.code, document["holds"]) == (1, False)
-    assert results["constant-ascent-slope"] == results["opposite-success"] == "failed"
-    assert results["proposition-7"] == "unsupported"
-    assert set(document["claims"].values()) == {"failed"}
+    assert (finished.code, document["claims"]) == (1, {"theorem-2": "failed"})
+    assert (results["search-first-test"], results["theorem-2"]) == ("failed", "unsupported")
 
 
-def overstating_search(*arguments):
-    sign, alpha = yield from line_search(*arguments)
-    return sign, 2 * alpha
+def test_a_broken_constant_exits_1(cli, plant):
+    plant(constants, "return L_i / 2", "return L_i / 3")
+    finished = cli("prove", "--claim", "proposition-6")
+    assert finished.code == 1
+    for name in ("constant-ascent-slope", "proposition-6"):
+        assert f"FAILED {name}:" in finished.out
+    assert ["proposition-6", "failed"] in [line.split() for line in finished.out.splitlines()]
 
 
-def search_blind_to_infinity(state, i, lower, upper, nu, p):
-    upper = state.x[i] if isinstance(upper, float) else upper
-    return line_search(state, i, lower, upper, nu, p)
-
-
-def with_parameters(change):
-    return lambda *arguments: line_search(*arguments[:-1], change(arguments[-1]))
-
-
-def iteration_that_skips(state, box, p, observe=None):
-    nus = algorithm.first_steps(state.tentative, p)
-    _, alpha = yield from line_search(state, 0, box.lower[0], box.upper[0], nus[0], p)
-    successful, state.tentative = algorithm.next_tentative(nus, [alpha] * len(nus), p)
-    return successful
-
-
-BROKEN_SOLVERS = {
-    "equality rejected": (
-        "decreases_enough",
-        lambda old, new, step, gamma: old - new > gamma * step * step,
-        "search-first-test",
-    ),
-    "line 13 as printed": (
-        "line_search",
-        with_parameters(lambda p: replace(p, printed_line_13=True)),
-        "search-expansion-test",
-    ),
-    "expands by θ": (
-        "line_search",
-        with_parameters(lambda p: replace(p, delta=p.theta)),
-        "search-expansion",
-    ),
-    "overshoots": (
-        "trial_position",
-        lambda y, sign, step, bound, room: y + 2 * sign * step,
-        "search-trial-inside",
-    ),
-    "wrong only without a bound": ("line_search", search_blind_to_infinity, "search-direction"),
-    "overstates α": ("line_search", overstating_search, "search-result"),
-    "no floor cΔ": ("first_steps", lambda tentative, p: list(tentative), "composed-first-step"),
-    "shrinks by δ": (
-        "next_tentative",
-        lambda nus, alphas, p: next_tentative(nus, alphas, replace(p, theta=p.delta)),
-        "composed-lemma-1",
-    ),
-    "forgets α": (
-        "next_tentative",
-        lambda nus, alphas, p: (True, nus) if max(alphas) > 0 else (False, nus),
-        "composed-on-success",
-    ),
-    "skips a coordinate": ("iteration", iteration_that_skips, "composed-sweep"),
-}
-
-
-@pytest.mark.parametrize("fault", BROKEN_SOLVERS)
-def test_a_fault_in_the_solver_fails_its_goal(fault, monkeypatch):
-    function, broken, goal = BROKEN_SOLVERS[fault]
-    monkeypatch.setattr(algorithm, function, broken)
-    outcome = alone(goal)
+@pytest.mark.parametrize(
+    ("claim", "cause"), [("theorem-6-printed", "not among the true"), ("lemma-1", "not the only")]
+)
+def test_a_label_alone_proves_nothing(claim, cause, monkeypatch):
+    fact = obligation(proves=claim)(lambda: [v.gamma > 0])
+    monkeypatch.setattr(catalogue, "FACTS", [*catalogue.FACTS, fact])
+    (outcome,) = runner.run([replace(catalogue.check_of(fact), after=())])
     assert outcome.result is CheckResult.FAILED
-    assert outcome.detail.startswith(("a path of the code fails at", "the iteration makes 1 "))
+    assert cause in outcome.detail
 
 
 FUNCTIONS = [
@@ -197,7 +153,7 @@ def test_any_change_of_a_constant_fails_its_derivation(name, factor, monkeypatch
     monkeypatch.setattr(constants, name, lambda *arguments: factor * real(*arguments))
     outcome = alone("constant-" + SEEN_THROUGH.get(name, name).replace("_", "-"))
     assert outcome.result is CheckResult.FAILED
-    assert outcome.detail.startswith("the proof gives")
+    assert "the proof gives" in outcome.detail
 
 
 @pytest.mark.parametrize(
@@ -235,7 +191,7 @@ def test_a_sharp_bound_can_be_neither_tightened_nor_loosened(
 )
 def test_a_witness_must_meet_the_hypotheses_and_break_the_claim(claim, change, monkeypatch):
     monkeypatch.setitem(WITNESSES, claim, replace(WITNESSES[claim], **change))
-    assert alone(f"witness-{claim}").detail.startswith("the example needs that")
+    assert "the example needs that" in alone(f"witness-{claim}").detail
 
 
 def test_checks_have_their_own_names_and_follow_what_they_rest_on():
@@ -248,6 +204,15 @@ def test_checks_have_their_own_names_and_follow_what_they_rest_on():
         seen.add(check.name)
 
 
-def test_every_obligation_serves_a_claim():
-    assert catalogue.needed_for(CLAIMS) == list(catalogue.CHECKS)
-    assert any(check.kind is Kind.OBLIGATION for check in catalogue.needed_for(["rule-A4"]))
+def test_every_check_serves_a_claim_or_the_deviations():
+    needed = catalogue.needed_for(CLAIMS)
+    others = [check.name for check in catalogue.CHECKS if check not in needed]
+    assert [name for name in others if not name.startswith("deviating-")] == []
+
+
+def test_the_deviating_search_is_held_to_every_premise_of_a_search():
+    def premises_of(program):
+        prefix = f"{program}-premise-"
+        return {name.removeprefix(prefix) for name in BY_NAME if name.startswith(prefix)}
+
+    assert premises_of("deviating-search") == premises_of("search") != set()

@@ -1,9 +1,5 @@
 """The machinery of the proofs refuses what is false, vacuous, incomplete or undecided."""
 
-import math
-import operator
-from fractions import Fraction
-
 import pytest
 import z3
 from sympy import Abs, Eq, Equivalent, Float, Implies, Max, Min, Rational, floor, sqrt
@@ -11,13 +7,18 @@ from sympy import Abs, Eq, Equivalent, Float, Implies, Max, Min, Rational, floor
 from boxls.proofs_check import catalogue, smt
 from boxls.proofs_check import symbols as v
 from boxls.proofs_check.checks import NotProved, Workspace
-from boxls.proofs_check.code.goals import GOALS
-from boxls.proofs_check.code.memory import Memory
-from boxls.proofs_check.code.symbolic import explore
+from boxls.proofs_check.code.goals import JUSTIFIED_BY
 from boxls.proofs_check.constants import algebra
 from boxls.proofs_check.mathematics import premises, slopes
 from boxls.proofs_check.mathematics.discharge import discharge
-from boxls.proofs_check.mathematics.logic import Recurrence, Source, Statement, obligation
+from boxls.proofs_check.mathematics.logic import (
+    Recurrence,
+    Source,
+    Statement,
+    definition,
+    obligation,
+    premise,
+)
 
 
 def attempt(statement, *cites):
@@ -71,11 +72,36 @@ def test_an_invariant_needs_its_base_its_step_and_fixed_symbols(formula, failing
 
 
 def test_every_rule_that_the_mathematics_assumes_is_proved_of_the_code():
-    proved = {clause for goal in GOALS for clause in goal.clauses()}
     rules = [fact for fact in catalogue.FACTS if fact.source is Source.RULE]
     assert premises.direction in rules
-    for rule in rules:
-        assert set(rule.statement.clauses) <= proved, rule.name
+    assert {*rules, premises.LOOP, premises.SWEEP} == JUSTIFIED_BY.keys()
+
+
+def test_a_premise_counts_only_in_premises_py():
+    stray = premise(Source.HYPOTHESIS)(lambda: [v.a > 0])
+    with pytest.raises(NotProved, match=r"outside premises\.py"):
+        attempt(Statement([], [v.a >= 0]), stray)
+
+
+@pytest.mark.parametrize(
+    ("added", "cause"),
+    [
+        (definition(v.radius)(lambda: v.Delta), "has a meaning already"),
+        (definition(v.Delta_next)(lambda: v.Delta), "has a meaning already"),
+        (premise(Source.DEFINITION)(lambda: [Eq(v.radius, v.Delta)]), "with @definition"),
+        (premise(Source.HYPOTHESIS)(lambda: [v.radius <= v.Delta]), "only a definition may"),
+    ],
+)
+def test_a_definition_can_add_no_assumption(added, cause, monkeypatch):
+    monkeypatch.setattr(premises, "added", added, raising=False)
+    with pytest.raises(NotProved, match=cause):
+        attempt(Statement([], [v.gamma > 0]))
+
+
+def test_a_definition_cannot_be_circular(monkeypatch):
+    monkeypatch.setattr(premises, "c3_is", definition(v.c_3)(lambda: v.m + 1))
+    with pytest.raises(NotProved, match="before it is defined"):
+        attempt(Statement([], [v.gamma > 0]))
 
 
 @pytest.mark.parametrize(
@@ -96,41 +122,6 @@ def test_the_translation_agrees_with_sympy(formula):
             places = [prover.translate(v.a), prover.translate(v.w)]
             found = prover.substitute(prover.translate(term), places, [*map(prover.number, point)])
             assert z3.is_true(z3.simplify(found == expected))
-
-
-def test_exploration_finds_every_ordering_and_no_other():
-    orders = []
-
-    def program(path):
-        numbers = {name: path.symbol(name) for name in "abc"}
-        orders.append("".join(sorted(numbers, key=numbers.get)))
-
-    list(explore(program, Memory()))
-    # From Python 3.13 `sorted` tests for ties too, so that two paths can end in one order.
-    assert set(orders) == {"abc", "acb", "bac", "bca", "cab", "cba"}
-
-
-@pytest.mark.parametrize("infinity", [math.inf, -math.inf])
-@pytest.mark.parametrize("name", ["add", "sub", "lt", "le", "gt", "ge", "eq", "ne"])
-def test_a_symbol_meets_infinity_as_a_fraction_does(name, infinity):
-    (path,) = explore(lambda path: None, Memory())
-    operation, x = getattr(operator, name), path.symbol("x")
-    assert operation(x, infinity) == operation(Fraction(3), infinity)
-    assert operation(infinity, x) == operation(infinity, Fraction(3))
-
-
-def test_a_division_that_may_be_by_zero_is_refused():
-    with pytest.raises(NotProved, match="can be zero"):
-        list(explore(lambda path: 1 / path.symbol("x"), Memory()))
-
-
-def test_the_linear_shortcut_keeps_products_and_their_multiples_apart():
-    memory = Memory()
-    a, b, c = map(memory.variable, "abc")
-    known = [memory.condition(2 * a * b >= 6)]
-    assert memory.refutes_linearly(known, b * a < 3)
-    for possible in (a * b < 4, a * c < 3, a * a * b < 3, a / b < 3, 3 * a * b < 10):
-        assert not memory.refutes_linearly(known, possible)
 
 
 def test_certificates_of_sign():

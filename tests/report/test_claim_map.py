@@ -34,11 +34,11 @@ def test_every_claim_has_a_whole_row_and_its_checker_a_file():
 
 def test_each_status_fits_the_standing_of_its_claim():
     fitting = {
-        Standing.TRUE: {ProofStatus.PROVED},
+        Standing.TRUE: {ProofStatus.PROVED, ProofStatus.FINITE, ProofStatus.ONE_STEP},
         Standing.REFUTED: {ProofStatus.REFUTED},
         Standing.OPEN: {ProofStatus.TESTED},
         Standing.HYPOTHESIS: {ProofStatus.TESTED},
-        Standing.RULE: {ProofStatus.BOUNDED, ProofStatus.TESTED},
+        Standing.RULE: {ProofStatus.PROVED, ProofStatus.TESTED},
     }
     for claim, status in claim_map.statuses().items():
         assert status in fitting[CLAIMS[claim].standing], claim
@@ -48,4 +48,12 @@ def test_a_status_comes_from_the_checks_that_exist(monkeypatch):
     others = [check for check in catalogue.CHECKS if check.kind is not Kind.OBLIGATION]
     monkeypatch.setattr(catalogue, "CHECKS", others)
     statuses = claim_map.statuses()
-    assert (statuses["lemma-1"], statuses["theorem-2"]) == (ProofStatus.BOUNDED, ProofStatus.TESTED)
+    assert (statuses["rule-L1"], statuses["theorem-2"]) == (ProofStatus.PROVED, ProofStatus.TESTED)
+
+
+def test_no_statement_about_a_limit_is_called_proved():
+    about_limits = (ROOT / "spec" / "claims.md").read_text("utf-8").split("about limits\n")[1]
+    listed = [claim for claim in CLAIMS if f"| `{claim}` |" in about_limits.split("\n## ")[0]]
+    assert "corollary-1" in listed
+    for claim in listed:
+        assert claim_map.statuses()[claim] in (ProofStatus.FINITE, ProofStatus.ONE_STEP)

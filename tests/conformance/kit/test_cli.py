@@ -173,4 +173,4 @@ def test_the_docs_list_each_deviation_with_what_it_breaks():
     rows = (ROOT / "docs/validate.md").read_text(encoding="utf-8").splitlines()
     for name, known in DEVIATIONS.items():
         (row,) = (row for row in rows if row.startswith(f"| `{name}` |"))
-        assert (f"no: `{known.breaks}`" if known.breaks else "expected to") in row
+        assert (f"no: `{known.breaks}`" if known.breaks else "yes, proved") in row
