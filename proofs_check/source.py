@@ -47,8 +47,9 @@ def read_module(module: ModuleType, outside_names: Mapping[str, object]) -> ast.
             raise OutsideWhitelist(node, "Python or the proof may give such a name a meaning")
 
     names = vars(builtins) | vars(module)
+    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
     for name, meaning in outside_names.items():
-        if names.get(name, meaning) is not meaning:
+        if name in used and names.get(name) is not meaning:
             raise NotProved(f"{name} is not the usual {name} in {module.__name__}")
     compiled = compile(source, module.__name__, "exec", dont_inherit=True).co_consts
     written = {code.co_name: code for code in compiled if isinstance(code, CodeType)}

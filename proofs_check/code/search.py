@@ -138,8 +138,8 @@ class SearchRun:
             return True
         self._record()
         before, last = self.trials[-2:]
-        if not (before.arbitrary and last.taken):
-            raise NotProved("the loop goes on after a pass that did not accept exactly one trial")
+        if not (before.arbitrary and last.taken and last.sign == before.sign):
+            raise NotProved("the loop goes on after a pass that did not accept just one expansion")
         for name, part in (self.carried or {}).items():
             if variables[name] is not getattr(last, part):
                 raise NotProved(f"after a pass, {name} is not the {part} of the accepted trial")

@@ -25,7 +25,7 @@ from boxls.spec import constants
 _PICKERS = {"smallest", "largest", "_extreme"}
 _PICKERS_USE = {
     **{"min": min, "max": max, "any": any, "isinstance": isinstance, "hasattr": hasattr},
-    **{"reduce": functools.reduce, "np": np, "sympy": sympy},
+    **{"reduce": functools.reduce, "np": np},
 }
 _STRAIGHT = (ast.Return, ast.Assign, ast.AnnAssign, ast.keyword, ast.Load, ast.Store)
 _ARITHMETIC = (
@@ -53,7 +53,7 @@ def _fits_a_constant(node: ast.AST, parent: ast.AST, own: set[str], functions: s
 def _fits_a_picker(node: ast.AST, own: set[str]) -> bool:
     match node:
         case ast.Name(id=name):
-            return name in own | _PICKERS | _PICKERS_USE.keys()
+            return name in {*own, *_PICKERS, *_PICKERS_USE, "sympy"}
         case ast.Attribute(ctx=ast.Load()):
             return ast.unparse(node) in (
                 *("np.ndarray", "np.minimum", "np.maximum", "sympy.Min", "sympy.Max"),

@@ -17,6 +17,8 @@ def plant(monkeypatch):
         lines = source.splitlines(keepends=True)
         monkeypatch.setitem(linecache.cache, file, (len(source), None, lines, file))
         before.append((module, dict(vars(module))))
+        for name in [name for name in vars(module) if not name.startswith("__")]:
+            del vars(module)[name]
         exec(compile(source, file, "exec"), vars(module))
 
     yield change

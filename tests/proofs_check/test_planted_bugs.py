@@ -42,6 +42,7 @@ OUTSIDE_THE_WHITELIST = {
     "a global": (*before(HELPERS, "calls = 0"), *before(LOOP, "global calls")),
     "memory in a default": ("gamma: N) -> bool", "gamma: N, seen=[]) -> bool"),
     "memory in a function": before(LOOP, "first_steps.value = nu"),
+    "a lost import": ("import Observer, Search", "import Observer, Start"),
     "a rebound builtin": before(HELPERS, "min = max"),
     "a rebound helper": before("def decreases_enough(", "trial_position = first_steps"),
     "a decorator": before("def decreases_enough(", "@staticmethod"),
