@@ -62,7 +62,7 @@ TRUSTED = (
     "The other theorems are proved in exact arithmetic only.",
     "The driver, with its stopping rules, is tested and not proved.",
     "Python, sympy, z3, and the machinery of proofs_check/: the whitelists, the cutting of loops "
-    "and the translation to z3.",
+    "and the translations for z3.",
 )
 
 

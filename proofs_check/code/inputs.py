@@ -9,6 +9,7 @@ import z3
 from boxls.proofs_check.code import rounding
 from boxls.proofs_check.code.cut import Sealed
 from boxls.proofs_check.code.moments import Arithmetic, Quantity
+from boxls.proofs_check.code.order import FloatOrder
 from boxls.proofs_check.code.symbolic import Explorer, UnknownRounding
 from boxls.spec.parameters import Parameters
 
@@ -26,6 +27,7 @@ class Inputs:
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
         self.explorer = Explorer() if arithmetic is Arithmetic.EXACT else UnknownRounding()
+        self.order = FloatOrder(self.explorer.prover)  # for binary64
 
     def number(self, name: str) -> Quantity:
         symbol: Any = self.explorer.symbol(name)

@@ -66,7 +66,9 @@ def _prove(inputs: Inputs, cases: Sequence[tuple[Z3, Z3]], workspace: Workspace)
             continue
         if inputs.arithmetic is Arithmetic.EXACT:
             prover.require(known, goal, "a path of the code")
-        elif (model := _in_bits(prover, prover.any_fails([(known, goal)]))) is not None:
+            continue
+        failing = prover.any_fails([(known, goal)])
+        if not inputs.order.rules_out(failing) and (model := _in_bits(prover, failing)) is not None:
             raise NotProved(f"what is known of rounding does not rule out {describe(model)}")
 
 

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from boxls import Quadratic, check_trace
 from boxls.proofs_check.checks import NotProved, Workspace
 from boxls.proofs_check.code import deviating, rounding, verify
+from boxls.proofs_check.code.order import FloatOrder
 from boxls.proofs_check.code.symbolic import Binary64Explorer, Explorer
 from boxls.reference import algorithm
 from boxls.spec.box import Box
@@ -63,6 +64,31 @@ def test_a_binary64_symbol_behaves_as_a_float(condition):
         values = [z3.FPVal(x, None, sort, sort.ctx) for x in pair]
         found = explorer.prover.substitute(formula, [s.term for s in symbols], values)
         assert z3.is_true(z3.simplify(found)) == condition(*pair), pair
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        *(lambda a, b, relation=relation: relation(a, b) for relation in RELATIONS),
+        lambda a, b: -a < b or b >= 1,
+        lambda a, b: a < math.inf and b >= -math.inf,
+        lambda a, b: a.explorer.call(min, a, b) <= 0,
+    ],
+)
+def test_the_short_cut_rules_out_just_what_is_false_of_floats(condition):
+    explorer = Binary64Explorer()
+    prover, order = explorer.prover, FloatOrder(explorer.prover)
+    sort, symbols = z3.Float64(prover.context), [explorer.symbol(name) for name in "ab"]
+    formula = explorer.formula(lambda: condition(*symbols))
+    for pair in product((math.nan, -math.inf, -0.0, 0.0, 1.5, math.inf), repeat=2):
+        terms = [symbol.term for symbol in symbols]
+        values = [z3.FPVal(x, None, sort, sort.ctx) for x in pair]
+        pinned = [
+            z3.Not(term <= term) if math.isnan(x) else z3.fpEQ(term, value, sort.ctx)
+            for x, term, value in zip(pair, terms, values, strict=True)
+        ]
+        is_false = z3.is_false(z3.simplify(prover.substitute(formula, terms, values)))
+        assert order.rules_out(prover.all_of([formula, *pinned])) == is_false, pair
 
 
 @pytest.mark.parametrize("fact", [*rounding.LEMMAS, *rounding.ASSUMPTIONS])
