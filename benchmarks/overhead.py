@@ -83,6 +83,12 @@ def own_microseconds(n: int, rounds: int = 7) -> dict[str, float]:
     return {name: each[name] - each["bare"] for name in solvers if name != "bare"}
 
 
+def start_up_microseconds(n: int) -> float:
+    """Reading the arguments, one evaluation and the result."""
+    call = partial(with_boxls, Objective(), start(n), 1)
+    return 1e6 * best_seconds({"boxls": call}, rounds=30)["boxls"]
+
+
 def peak_bytes(n: int, budget: int) -> int:
     tracemalloc.start()
     with_boxls(Objective(), start(n), budget)
@@ -98,5 +104,9 @@ if __name__ == "__main__":
         own = own_microseconds(size)
         ratios = " | ".join(f"{own['boxls'] / own[name]:.2f}" for name in PEERS)
         print(f"| {size:,} | {own['boxls']:.2f} | {ratios} |", flush=True)
+    start_up = start_up_microseconds(size) / own["boxls"]
+    print(
+        f"\nat n = {size:,}, starting and ending a run takes as long as {start_up:.0f} evaluations"
+    )
     short, long = peak_bytes(100, 20_000), peak_bytes(100, 200_000)
     print(f"\npeak memory at n = 100, 200,000 evaluations over 20,000: {long / short:.2f}")

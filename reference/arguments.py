@@ -57,11 +57,11 @@ def read_setup(
         start = _projected(start, lower, upper)
         scale = None
         if x_scale is not None:
-            scale = _read_scale(x_scale, upper - lower, exact=exact)
+            scale = _read_scale(x_scale, _widths(lower, upper), exact=exact)
             start = _divided(start, scale, "x0")
             lower, upper = _divided(lower, scale, "bounds"), _divided(upper, scale, "bounds")
         if initial_step is None:
-            initial_step = _default_steps(start, upper - lower)
+            initial_step = _default_steps(start, _widths(lower, upper))
     parameters = read_parameters(gamma, delta, theta, c, exact=exact)
     setup: Setup[Any] = Setup(
         Box(tuple(lower.tolist()), tuple(upper.tolist())),
@@ -162,6 +162,13 @@ def _projected(start: Point, lower: Point, upper: Point) -> Point:
             message += "; every variable is fixed, as bounds are read as (low, high) pairs"
         warnings.warn(message, stacklevel=4)
     return inside
+
+
+def _widths(lower: Point, upper: Point) -> Point:
+    """upper − lower, which Python would refuse for an infinity and a Fraction beyond the floats."""
+    finite = (lower > -math.inf) & (upper < math.inf)
+    widths: Point = np.subtract(upper, lower, out=np.full_like(upper, math.inf), where=finite)
+    return widths
 
 
 def _default_steps(start: Point, widths: Point) -> Point:

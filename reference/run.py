@@ -14,6 +14,7 @@ from boxls.spec.errors import InputError
 from boxls.spec.records import End, Evaluation, Iteration, Observer, Record, Start, Status
 from boxls.spec.setup import Setup
 
+_MINUS_INFINITY = -math.inf
 _MESSAGES = {
     Status.CONVERGED: "converged: an unsuccessful iteration left every step at or below xtol",
     Status.MAXFEV: "stopped: the budget of evaluations (maxfev) is spent",
@@ -73,7 +74,7 @@ class Run(Generic[N]):
         i, sign, step, position = self._trial
         if self.observe is not None:
             self.observe(Evaluation(i, sign, step, position, value))
-        if value == -math.inf:  # S3
+        if value == _MINUS_INFINITY:  # S3
             state.x[i], state.value = position, value
             self.stop(Status.UNBOUNDED)
             return

@@ -18,14 +18,20 @@ class StallDetector(Generic[N]):
 
     def __init__(self, setup: Setup[N]) -> None:
         self._setup: Setup[N] = setup
+        self._gamma: N = setup.parameters.gamma
         self._shown = {sign: [_UNTRIED] * len(setup.x0) for sign in (-1, +1)}
         self._starts_short: bool = max(setup.first_tentative) <= setup.xtol
         self.shortfalls: Shortfalls[N] = Shortfalls(setup)
 
     def note(self, i: int, sign: int, old_position: N, old_value: N, position: N, value: N) -> None:
         """A trial along sign·e_i, beside the last accepted position and value."""
-        if value < old_value or (i in self.shortfalls.by_coordinate and value < math.inf):
-            self.shortfalls.note(i, old_position, old_value, position, value)
+        if i in self.shortfalls.by_coordinate:
+            if value < math.inf:
+                self.shortfalls.note(i, old_position, old_value, position, value)
+        elif value < old_value:  # most gains are ample, and need no closer look
+            move = position - old_position
+            if old_value - value < self._gamma * (move * move):
+                self.shortfalls.note(i, old_position, old_value, position, value)
         shown = self._shown[sign]
         if shown[i] == _INFORMATIVE:
             return
