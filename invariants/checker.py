@@ -143,8 +143,9 @@ class TraceChecker(StretchChecker):
         """Check what is still gathered, and give the report so far."""
         self._check_collected()
         for claim, tally in self.report.items():
-            tally.held += self._rules.held.pop(claim, 0)
-            tally.undecided += self._rules.undecided.pop(claim, 0)
+            tally.held += self._rules.held[claim]
+            tally.undecided += self._rules.undecided[claim]
+            self._rules.held[claim] = self._rules.undecided[claim] = 0
         return self.report
 
     def _check_collected(self) -> None:

@@ -23,21 +23,24 @@ def working_type() -> type[Fraction]:
 def working_array(numbers: object) -> Numbers:
     """An array of the working type. Infinities and NaN stay floats."""
     kind, given = working_type(), np.array(numbers, object)
-    entries = [entry if isinstance(entry, float | kind) else kind(entry) for entry in given.flat]
-    return np.array(entries, object).reshape(given.shape)
+    entries, kept = given.reshape(-1), (kind, float)
+    for place, entry in enumerate(entries.tolist()):
+        if not isinstance(entry, kept):
+            entries[place] = kind(entry)
+    return entries.reshape(given.shape)
 
 
 def working_setup(setup: Setup[N]) -> Setup[N]:
     """The same set-up, on which the generic solver computes in the working type too."""
-    if not setup.exact:
+    if not setup.exact or type(setup.xtol) is working_type():
         return setup
     box, p = setup.box, setup.parameters
     lower, upper, x0, steps = map(
         tuple, working_array([box.lower, box.upper, setup.x0, setup.initial_step])
     )
-    gamma, delta, theta, c = working_array([p.gamma, p.delta, p.theta, p.c])
+    gamma, delta, theta, c, xtol = working_array([p.gamma, p.delta, p.theta, p.c, setup.xtol])
     parameters = Parameters(gamma, delta, theta, c, p.printed_line_13)
-    return Setup(Box(lower, upper), x0, steps, parameters, setup.xtol, setup.scale)
+    return Setup(Box(lower, upper), x0, steps, parameters, xtol, setup.scale)
 
 
 def plain(number: object) -> Number:

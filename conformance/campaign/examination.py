@@ -1,8 +1,11 @@
 """One problem, run through the reference and checked, in each arithmetic that it supports."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from boxls.conformance.strategies.choices import Chooser
@@ -25,12 +28,25 @@ from boxls.spec.setup import Setup
 from boxls.spec.witnesses import Witness
 
 FINAL_STEP = 1e-12
-FLOAT_EVALUATIONS = 6_000
+FLOAT_EVALUATIONS = 2_000
 # Fractions lengthen with every iteration, so exact runs are short.
-EXACT_ITERATIONS, EXACT_EVALUATIONS = 12, 150
-_SMOOTH = (False,) * 7 + (True,)  # whether the objective is not a quadratic
+EXACT_ITERATIONS, EXACT_EVALUATIONS = 10, 120
+LONG_SEARCH_EVALUATIONS = 6_000  # for one exact search from a step below the range of floats
+_SMOOTH = (False,) * 5 + (True,)  # whether the objective is not a quadratic
 _LINE_13_CLAIM = "theorem-3-printed"
 _LONG_SEARCH_CLAIM = "theorem-7-printed"  # the one claim that the length of a search can break
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The records of a run hold no cycles, and looking for some would take a tenth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @dataclass(frozen=True)
@@ -50,8 +66,9 @@ class Experiment:
         model = Model(setup, self.fun, self.known, self.eta_share)
         checker = TraceChecker(model, self.claims, by_case=True)
         run = Run(setup, self.maxiter, checker.observe)
-        drive(run, self.fun, self.maxfev)
-        return run.status, checker.finish()
+        with _without_garbage_collection():
+            drive(run, self.fun, self.maxfev)
+            return run.status, checker.finish()
 
     def in_each_reading(self) -> Iterator["Experiment"]:
         """Only its own claim has line 13 as printed, so that each erratum stands by itself."""
@@ -68,6 +85,14 @@ class Exercise:
     problem: Problem[Any]  # in Fractions, unless its objective runs in floats only
     eta_share: Fraction
 
+    @cached_property
+    def _text(self) -> str:
+        return repr(self.problem)
+
+    def __repr__(self) -> str:
+        """Two exercises are the same to a search if their problems are."""
+        return self._text
+
     def experiments(self, claims: tuple[str, ...]) -> Iterator[Experiment]:
         """An exact problem is run as it is, and again in floats down to FINAL_STEP."""
         problem = self.problem
@@ -76,7 +101,7 @@ class Exercise:
         if isinstance(problem.parameters.gamma, Fraction):
             maxiter, maxfev = EXACT_ITERATIONS, EXACT_EVALUATIONS
             if _LONG_SEARCH_CLAIM in claims and not fits_floats:
-                maxiter, maxfev = 1, FLOAT_EVALUATIONS
+                maxiter, maxfev = 1, LONG_SEARCH_EVALUATIONS
             runs.append((problem, setup_of(problem, Fraction(0)), maxiter, maxfev))
             problem = in_floats(problem)
         if fits_floats:
@@ -104,5 +129,6 @@ def witness_experiments(witness: Witness, *, as_printed: bool) -> Iterator[Exper
         solution=None if witness.solution is None else (witness.solution,),
     )
     claims = AS_PRINTED if as_printed else SOUND
-    whole = Experiment(fun, witness.setup, known, witness.eta_share, claims, 1, FLOAT_EVALUATIONS)
+    budgets = 1, LONG_SEARCH_EVALUATIONS
+    whole = Experiment(fun, witness.setup, known, witness.eta_share, claims, *budgets)
     return whole.in_each_reading()

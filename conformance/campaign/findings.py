@@ -63,7 +63,7 @@ class Findings:
 
     def examine(self, exercise: Exercise, recipe: Recipe) -> list[Report]:
         """Perform and count the experiments on a problem. Returns the reports of the exact ones."""
-        digest = blake2b(repr(exercise.problem).encode(), digest_size=12).digest()
+        digest = blake2b(repr(exercise).encode(), digest_size=12).digest()
         self.examples += 1
         self.distinct.add(digest)
         exact_reports = []

@@ -39,9 +39,9 @@ class Theme(NamedTuple):
     thetas: Ratios = listed(
         "1/2 1/2 1/2 1/4 1/4 1/8 3/4 1/3 1/3 1/5 1/10 1/10 7/10 9/10 1/100 1/1000 99/100"
     )
-    floors: Ratios = listed("1 1 1/2 1/4 1/10 9/10 1/1000")  # c
+    floors: Ratios = listed("1 1 1/2 1/4 1/10 9/10 1/1000 1e-6")  # c
     steps: Ratios = SIZES + listed("1 1 1/2 1/8 1/8 1/100 1/100 1/1024 1e-6 30 1000")  # Δ₀
-    step_shares: Ratios = listed("1 1 1 1/2 1/4 1/10 1/1000")  # each α̃_i, over Δ₀
+    step_shares: Ratios = listed("1 1 1 1/2 1/4 1/10 1/1000 1e-6")  # each α̃_i, over Δ₀
     halvings: Sequence[int] = (0,)  # of every first step, once the rest is drawn
 
     curvatures: Sequence[str] = ("convex", *CURVATURES)

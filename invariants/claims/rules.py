@@ -4,15 +4,18 @@ The checker restates each rule and follows the run's own state, so one fault is 
 instead of derailing all that follows. The step updates, A4 and A5, are in steps.py, and
 the status at the end is in stopping.py. As with `Numbers`, what is typed as a float is a
 rational in an exact run.
+
+This code runs for every record. So it tests for exact agreement in place, and calls on the methods
+that allow for rounding, and complain, only where there is none.
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from boxls.invariants.claims.stopping import StopChecker
 from boxls.spec.arithmetic import EPSILON, is_finite
+from boxls.spec.claims import CLAIMS
 from boxls.spec.records import End, Evaluation, Iteration, Search, Start, Status
 from boxls.spec.setup import Setup
 
@@ -24,11 +27,12 @@ class RuleChecker:
     """Counts what holds and what rounding leaves open, and complains of the rest."""
 
     def __init__(self, setup: Setup[float], complain: Complain) -> None:
-        self.held: Counter[str] = Counter()
-        self.undecided: Counter[str] = Counter()
+        self.held: dict[str, int] = dict.fromkeys(CLAIMS, 0)  # a plain dict counts fastest
+        self.undecided: dict[str, int] = dict.fromkeys(CLAIMS, 0)
         self._setup = setup
         self._p = setup.parameters
         self._complain = complain
+        self._bounds = setup.box.pairs
         self._ulps = 0 if setup.exact else 4 * EPSILON
         self._x = list(setup.x0)
         self._value = math.nan
@@ -46,7 +50,7 @@ class RuleChecker:
 
     def trial(self, record: Evaluation[float]) -> None:
         """Feasibility, at once and with no allowance."""
-        lower, upper = self._setup.box.lower[record.i], self._setup.box.upper[record.i]
+        lower, upper = self._bounds[record.i]
         self._trials.append(record)
         if lower <= record.position <= upper:
             self.held["feasibility"] += 1
@@ -57,30 +61,38 @@ class RuleChecker:
 
     def search(self, record: Search[float]) -> None:
         """A2, A3 and L5, and through `_follow` the rest of Algorithm 2."""
-        i = record.i
-        self._equal("rule-A2", i, "the coordinate searched = the next in order", i, self._searched)
-        self._close("rule-A3", i, "ν = max(α̃_i, cΔ)", record.nu, max(self._steps[i], self._floor))
-        last = self._follow(i, record.nu, record)
-        if last is None:
-            expected: tuple[float, float, float] = 0, self._x[i], self._value
+        i, alpha, held = record.i, record.alpha, self.held
+        nu = self._steps[i] if self._steps[i] > self._floor else self._floor
+        if i == self._searched and record.nu == nu:
+            held["rule-A2"] += 1
+            held["rule-A3"] += 1
         else:
-            expected = last.sign * last.step, last.position, last.value
-        found = record.sign * record.alpha, record.position, record.value
-        if found == expected and record.alpha == abs(found[0]):
-            self.held["rule-L5"] += 1
+            statement = "the coordinate searched = the next in order"
+            self._equal("rule-A2", i, statement, i, self._searched)
+            self._close("rule-A3", i, "ν = max(α̃_i, cΔ)", record.nu, nu)
+        if (last := self._follow(i, record.nu, record)) is None:
+            expected: tuple[float, float, float, float] = 0, self._x[i], self._value, 0
         else:
-            names = "step", "position", "value", "α"
-            rows = zip(names, (*found, record.alpha), (*expected, abs(expected[0])), strict=True)
+            expected = last.sign * last.step, last.position, last.value, abs(last.step)
+        found = record.sign * alpha, record.position, record.value, alpha
+        if found == expected:
+            held["rule-L5"] += 1
+        else:
+            rows = zip(("step", "position", "value", "α"), found, expected, strict=True)
             name, got, wanted = next(row for row in rows if row[1] != row[2])
             self._equal("rule-L5", i, f"the {name} = that of the last accepted trial", got, wanted)
-        self._x[i], self._value = record.position, record.value
-        self._searched, self._moved = i + 1, self._moved or record.alpha > 0
+        self._x[i], self._value, self._searched = record.position, record.value, i + 1
+        if alpha > 0:
+            self._moved = True
 
     def iteration(self, record: Iteration[float]) -> None:
         """A2, and the flag of A4."""
-        self._equal("rule-A2", None, "the searches made = n", self._searched, len(self._x))
-        self._equal("rule-A2", None, "the trials outside a search = 0", len(self._trials), 0)
-        self._equal("rule-A2", None, "the iteration's number = the next", record.k, self._k)
+        if self._searched == len(self._x) and not self._trials and record.k == self._k:
+            self.held["rule-A2"] += 3
+        else:
+            self._equal("rule-A2", None, "the searches made = n", self._searched, len(self._x))
+            self._equal("rule-A2", None, "the trials outside a search = 0", len(self._trials), 0)
+            self._equal("rule-A2", None, "the iteration's number = the next", record.k, self._k)
         if record.successful != self._moved:
             statement = "reported successful (1 if so) = some α > 0"
             self._equal("rule-A4", None, statement, int(record.successful), int(self._moved))
@@ -115,29 +127,46 @@ class RuleChecker:
         """L1 to L4: walk the trials of one search, and return the last that it accepted."""
         trials, self._trials = self._trials, []
         trials.reverse()
-        y, box = self._x[i], self._setup.box
-        rule, last = "rule-L1", None
-        for sign, bound in ((-1, box.lower[i]), (+1, box.upper[i])):
-            room = sign * (bound - y)
+        held, p, (lower, upper) = self.held, self._p, self._bounds[i]
+        y = position = self._x[i]  # position, value and α are those of the last accepted trial
+        f_y = value = self._value
+        alpha: float = 0
+        rule, test, last = "rule-L1", "rule-L2", None
+        for sign, bound, room in ((-1, lower, y - lower), (+1, upper, upper - y)):
             step = nu
             while step <= room:
                 if not trials and result is None:
                     return last
                 trial = trials.pop() if trials else None
-                if not self._is_due(rule, trial, i, sign, step):
+                if trial is not None and trial.step == step and trial.sign == sign and trial.i == i:
+                    held[rule] += 1
+                elif not self._is_due(rule, trial, i, sign, step) or trial is None:
                     return _claimed(result, [trial, *trials, last])
-                assert trial is not None
-                self._check_position(trial, y, bound, room)
-                if last is None:
-                    self._stop.trial(trial, y, self._value)
+                step = trial.step
+
+                if step < room and lower <= trial.position == y + sign * step <= upper:
+                    held["rule-F2"] += 1
                 else:
-                    self._stop.trial(trial, last.position, last.value)
-                if not self._is_taken(trial, last, result):
+                    self._check_position(trial, y, bound, room)
+                self._stop.trial(trial, position, value)
+
+                old, s = f_y if p.printed_line_13 else value, step - alpha
+                needed = p.gamma * (s * s)
+                taken = passes = trial.value < old and old - trial.value >= needed
+                if result is not None:
+                    # Where α/δ rounds to α, the expansion cannot be taken.
+                    taken = result.sign == sign and result.alpha >= step and not (last and s == 0)
+                    if taken == passes:
+                        held[test] += 1
+                    else:
+                        self._wrongly_decided(test, trial, old, needed, taken=taken)
+                if not taken:
                     break
-                rule, last = "rule-L3", trial
-                if trial.step >= room:
+                rule, test, last = "rule-L3", "rule-L4", trial
+                alpha, position, value = step, trial.position, trial.value
+                if alpha >= room:
                     break
-                step = min(trial.step / self._p.delta, room)
+                step = min(alpha / p.delta, room)
             if last is not None:
                 break
         if trials:
@@ -170,33 +199,22 @@ class RuleChecker:
         inside = bound if trial.sign * (moved - bound) > 0 else moved
         self._close("rule-F2", trial.i, "the trial = y ± step", trial.position, inside, size=y)
 
-    def _is_taken(
-        self, trial: Evaluation[float], last: Evaluation[float] | None, result: Search[float] | None
-    ) -> bool:
-        """L2 or L4: whether the solver accepted the trial, checked against the decrease test."""
-        rule, old, step = "rule-L2", self._value, trial.step
-        if last is not None:
-            rule, step = "rule-L4", trial.step - last.step
-            old = old if self._p.printed_line_13 else last.value
-        needed = self._p.gamma * (step * step)
-        passes = bool(trial.value < old and old - trial.value >= needed)
-        if result is None:
-            return passes
-        taken = bool(result.sign == trial.sign and result.alpha >= trial.step)
-        if last is not None and trial.step == last.step:  # α/δ rounded to α: it cannot be taken
-            taken = False
-        if taken == passes:
-            self.held[rule] += 1
-        elif trial.value < old and 0 < abs(old - trial.value - needed) <= self._ulps * abs(old):
+    def _wrongly_decided(
+        self, rule: str, trial: Evaluation[float], old: float, needed: float, *, taken: bool
+    ) -> None:
+        """L2 or L4: the solver did not follow the decrease test, unless by another rounding."""
+        if trial.value < old and 0 < abs(old - trial.value - needed) <= self._ulps * abs(old):
             self.undecided[rule] += 1
         else:
             which, relation = ("an accepted", "≥") if taken else ("a refused", "<")
             statement = f"{which} trial's gain {relation} γs²"
             self._complain(rule, self._k, trial.i, statement, old - trial.value, relation, needed)
-        return taken
 
     def _agree(self, rule: str, statement: str, found: bool, due: bool) -> None:
-        self._equal(rule, None, f"{statement} (1 if so) = what is due", int(found), int(due))
+        if found == due:
+            self.held[rule] += 1
+        else:
+            self._equal(rule, None, f"{statement} (1 if so) = what is due", int(found), int(due))
 
     def _set_steps(self, tentative: Sequence[float]) -> None:
         self._steps = tentative

@@ -33,6 +33,7 @@ def assumptions(evidence: Evidence, allowance: Allowance) -> Checks:
         squared_move > 0,
         rounding=allowance.rounding,
         noise=lambda: _squared_noise(squared_change, 3 * allowance.gradient_norm),
+        signal=model.L**2 * squared_move,
     )
     if model.stated_M_g is not None:
         squared_norm = (evidence.gradients[:-1] ** 2).sum(axis=1)
@@ -46,16 +47,18 @@ def assumptions(evidence: Evidence, allowance: Allowance) -> Checks:
     if evidence.stretch.trials is not None:
         steps = evidence.displacements
         (k, i), linear = steps.at, steps.signed * steps.slope
+        curved = (model.L_i / 2)[i] * steps.length**2
         yield Inequality(
             "|f(y + se_i) − f(y) − s∇_i f(y)| ≤ L_i s²/2",
             np.abs(steps.change - linear),
-            (model.L_i / 2)[i] * steps.length**2,
+            curved,
             rounding=allowance.rounding[k],
             noise=lambda: (
                 _value_noise(evidence, allowance)
                 + steps.length * allowance.gradient[k, i]
                 + allowance.rounding[k] * np.abs(linear)
             ),
+            signal=None if model.exact else np.abs(linear) + curved,
             places=steps.at,
         )
     else:
@@ -83,6 +86,7 @@ def _values_fit_gradient(evidence: Evidence, allowance: Allowance, move: BySearc
         squared_move > 0,
         rounding=allowance.rounding,
         noise=noise,
+        signal=np.abs(linear.sum(axis=1)) + L * squared_move / 2,
     )
 
 

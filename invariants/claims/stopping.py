@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from boxls.invariants.claims.shortfalls import ShortfallChecker
-from boxls.spec.arithmetic import LARGEST, is_finite
+from boxls.spec.arithmetic import LARGEST
 from boxls.spec.records import End, Evaluation, Status
 from boxls.spec.setup import Setup
 
@@ -18,6 +18,7 @@ class StopChecker:
     def __init__(self, setup: Setup[float], agree: Callable[[str, str, bool, bool], None]) -> None:
         self._setup = setup
         self._agree = agree
+        self._gamma = setup.parameters.gamma
         self._must_stop = not setup.box.free  # P2
         self._starts_short = max(setup.first_tentative) <= setup.xtol
         self._informative: set[tuple[int, int]] = set()  # directions, as (i, sign)
@@ -31,8 +32,10 @@ class StopChecker:
 
     def trial(self, trial: Evaluation[float], position: float, value: float) -> None:
         """Note what a trial taught, given the last accepted position and value."""
-        matters = trial.value < value or trial.i in self._shortfalls.axes
-        if matters and is_finite(trial.value) and is_finite(value):
+        step = trial.position - position
+        may_fall_short = trial.value < value and value - trial.value < self._gamma * (step * step)
+        matters = may_fall_short or trial.i in self._shortfalls.axes
+        if matters and -math.inf < trial.value < math.inf and -math.inf < value < math.inf:
             self._shortfalls.trial(trial.i, position, value, trial.position, trial.value)
         if (direction := (trial.i, trial.sign)) in self._informative:
             return

@@ -13,6 +13,8 @@ from boxls.spec.arithmetic import Integers, Mask, Number, Numbers, Values
 Relation: TypeAlias = Literal["≤", "="]
 Side: TypeAlias = Values | Integers
 UNDERFLOW = 2.0**-1000  # covers what products lose below the normal range
+_LARGEST_RATIO = np.array(10**300, object)
+SIGNAL_TO_NOISE = 100  # the least that confirms a hypothesis
 
 
 @dataclass
@@ -25,6 +27,10 @@ class Inequality:
     `noise` and `excuse` are called for floats only. Noise is the doubt in right − left, beyond the
     relative `rounding` of computing each side; it can undo a pass as well as a violation. An
     excuse is how far rounding in f may have misled a correct solver; it only undoes a violation.
+
+    A hypothesis about f includes its error bounds, so it can only be met to within the noise. Its
+    check gives the `signal`, the size of what is predicted. It holds if it is not broken, and the
+    noise is so far below the signal that a wrong prediction would have shown.
     """
 
     statement: str
@@ -34,6 +40,7 @@ class Inequality:
     rounding: Values = 0.0
     noise: Callable[[], Values] | None = None
     excuse: Callable[[], Values] | None = None
+    signal: Values | None = None
     relation: Relation = "≤"
     places: tuple[Integers, Integers] | None = None  # (iteration, coordinate) of each entry
     cases: Callable[[], Mapping[str, Mask]] | None = None  # the cases of the proof
@@ -55,26 +62,37 @@ class Breach:
 
 def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
     """Add the outcome at each place to the tally, and return the first breach."""
-    if not np.any(check.where):
+    if not np.count_nonzero(check.where):
         return None
-    left, right, where = np.broadcast_arrays(check.left, check.right, check.where)
+    left, right, where = _in_one_shape(check)
     held, broken = (_compare_exactly if exact else _compare_floats)(check, left, right, where)
     ratios = _ratios(left, right, held | broken) if check.scaled else None
-    _count(tally, where, held, broken, ratios)
+    if ratios is not None and check.signal is not None:
+        ratios[held & (ratios > 1)] = 1
+    failures = _count(tally, where, held, broken, ratios)
     if by_case and check.cases is not None:
         for name, case in check.cases().items():
-            part = tally.cases.setdefault(name, Tally())
-            within = None if ratios is None else np.where(case, ratios, 0.0)
-            _count(part, where & case, held & case, broken & case, within)
-    return _first_breach(check, left, right, broken) if broken.any() else None
+            if name not in tally.cases:
+                tally.cases[name] = Tally()
+            if np.count_nonzero(here := where & case):
+                within = None if ratios is None else ratios[here]
+                _count(tally.cases[name], here, held[here], broken[here], within)
+    return _first_breach(check, left, right, broken) if failures else None
+
+
+def _in_one_shape(check: Inequality) -> tuple[Numbers, Numbers, Mask]:
+    """As `np.broadcast_arrays`, which takes longer than all the rest of a short check."""
+    parts = [np.asarray(part) for part in (check.left, check.right, check.where)]
+    shape = np.broadcast(*parts).shape
+    left, right, where = (part if part.shape == shape else np.full(shape, part) for part in parts)
+    return left, right, where
 
 
 def _compare_exactly(
     check: Inequality, left: Numbers, right: Numbers, where: Mask
 ) -> tuple[Mask, Mask]:
     compare = np.equal if check.relation == "=" else np.less_equal
-    held = np.zeros(where.shape, bool)
-    held[where] = compare(left[where], right[where])
+    held = compare(left, right, out=np.zeros(where.shape, bool), where=where)
     return held, where & ~held
 
 
@@ -88,27 +106,33 @@ def _compare_floats(
         doubt = doubt + check.rounding * (np.abs(left) + np.abs(right)) + UNDERFLOW
     held = where & (excess <= -doubt)
     broken = where & (excess > doubt)
-    if check.excuse is not None and broken.any():
+    if check.signal is not None:
+        held |= where & (excess <= doubt) & (SIGNAL_TO_NOISE * doubt < check.signal)
+    if check.excuse is not None and np.count_nonzero(broken):
         broken &= excess > doubt + check.excuse()
     return held, broken
 
 
 def _ratios(left: Numbers, right: Numbers, decided: Mask) -> Numbers:
+    """left / right where a check is decided and its bound is positive, and 0 elsewhere."""
     ratios = np.zeros(decided.shape)
-    left, right = left[decided], right[decided]
-    positive = right > 0
-    quotients = np.where(positive, left, 0) / np.where(positive, right, 1)
-    ratios[decided] = np.clip(quotients, 0, 10**300) if quotients.dtype == object else quotients
+    wanted = decided & (right > 0)
+    if object not in (left.dtype, right.dtype):
+        return np.divide(left, right, out=ratios, where=wanted)
+    wanted &= left > 0
+    ratios[wanted] = np.minimum(left[wanted] / right[wanted], _LARGEST_RATIO)
     return ratios
 
 
-def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers | None) -> None:
+def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers | None) -> int:
+    """Returns the number of failures."""
     passes, failures = int(np.count_nonzero(held)), int(np.count_nonzero(broken))
     tally.held += passes
     tally.violated += failures
     tally.undecided += int(np.count_nonzero(where)) - passes - failures
     if ratios is not None and passes + failures:
         tally.approach(float(ratios.max()))
+    return failures
 
 
 def _first_breach(check: Inequality, left: Numbers, right: Numbers, broken: Mask) -> Breach:

@@ -1,7 +1,9 @@
 """A stretch: consecutive iterations as arrays, built from a trace's records or a log's rows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Generic
 
 import numpy as np
@@ -117,11 +119,7 @@ class Collector(Generic[N]):
         self._searches: list[Search[N]] = []
         self._trials: list[Evaluation[N]] = []
         self._ends: list[tuple[int, int]] = []  # searches and trials so far, after each iteration
-
-    @property
-    def size(self) -> int:
-        """How many searches and trials the whole iterations hold, counting at least one each."""
-        return len(self._ends) + sum(self._ends[-1]) if self._ends else 0
+        self.size = 0  # how many iterations have ended, plus the searches and trials in them
 
     def start(self, record: Start[N]) -> None:
         self._value = record.value
@@ -137,9 +135,11 @@ class Collector(Generic[N]):
     def end_iteration(self, record: Iteration[N]) -> None:
         self._states.append((self._value, tuple(self._x), record.tentative))
         self._ends.append((len(self._searches), len(self._trials)))
+        self.size = len(self._ends) + len(self._searches) + len(self._trials)
 
     def take(self) -> Stretch:
-        value, x, tentative = map(self._array, zip(*self._states, strict=True))
+        values, points, steps = zip(*self._states, strict=True)
+        value, x, tentative = self._array(values), self._rows(points), self._rows(steps)
         searches, trials = self._details(*x[1:].shape)
         successful = (x[1:] != x[:-1]).any(axis=1)
         if searches is not None:
@@ -156,12 +156,16 @@ class Collector(Generic[N]):
         )
         self._first += len(self._ends)
         del self._searches[: self._ends[-1][0]], self._trials[: self._ends[-1][1]]
-        self._states, self._ends = self._states[-1:], []
+        self._states, self._ends, self.size = self._states[-1:], [], 0
         return stretch
+
+    def _rows(self, rows: Sequence[tuple[N, ...]]) -> Numbers:
+        """numpy reads one flat list faster than many short rows."""
+        return self._array(list(chain.from_iterable(rows))).reshape(len(rows), len(self._x))
 
     def _details(self, count: int, size: int) -> tuple[Searches, Trials] | tuple[None, None]:
         """The searches and trials, unless the records break rule A2 and so form no table."""
-        search_ends, trial_ends = np.array(self._ends).T
+        search_ends, trial_ends = np.fromiter(chain(*self._ends), int).reshape(-1, 2).T
         searches, trials = self._searches[: search_ends[-1]], self._trials[: trial_ends[-1]]
         whole = np.array_equal(search_ends, size * np.arange(1, count + 1))
         if not whole or [search.i for search in searches] != list(range(size)) * count:

@@ -118,7 +118,7 @@ class Tally:
         return str(self.missing or NO_OCCASION)
 
     def approach(self, ratio: Number | None) -> None:
-        if ratio is not None:
+        if ratio is not None and (self.closest is None or ratio > self.closest):
             self.closest = max(min(to_float(ratio), 1e308), self.closest or 0.0)
 
     def add(self, other: "Tally") -> None:
@@ -129,7 +129,9 @@ class Tally:
         self.approach(other.closest)
         self.violation = self.violation or other.violation
         for name, case in other.cases.items():
-            self.cases.setdefault(name, Tally()).add(case)
+            if name not in self.cases:
+                self.cases[name] = Tally()
+            self.cases[name].add(case)
 
     def counts_as_json(self) -> dict[str, object]:
         cases = {name: case.counts_as_json() for name, case in sorted(self.cases.items())}

@@ -3,6 +3,7 @@
 The error bounds take `exp`, `log`, `sin` and `cos` to be right to 4 ulps.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -27,9 +28,9 @@ class LogSumExp(Smooth):
         return f"LogSumExp({self.rows.tolist()}, {self.offsets.tolist()})"
 
     def __call__(self, x: Numbers) -> float:
-        exponents = self.rows @ x + self.offsets
-        top = exponents.max()
-        return float(top + np.log(np.exp(exponents - top).sum()))
+        exponents: list[float] = (self.rows.dot(x) + self.offsets).tolist()
+        top = max(exponents)
+        return top + math.log(sum([math.exp(exponent - top) for exponent in exponents]))
 
     def gradients(self, points: Numbers) -> Numbers:
         exponents = points @ self.rows.T + self.offsets

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from boxls.invariants.objectives.smooth import Smooth
 from boxls.invariants.objectives.spectrum import spectrum_bounds
+from boxls.invariants.rationals import working_array, working_type
 from boxls.spec.arithmetic import (
     EPSILON,
     LARGEST,
@@ -43,8 +44,12 @@ class Quadratic(Smooth):
         self.constant = Fraction(_coefficients(constant, "constant", ndim=0).item())
         if (self._A != self._A.T).any():  # f sees only the symmetric part
             self._A = (_to_fractions(self._A) + _to_fractions(self._A.T)) / 2
+        self._shape = (size,)
         self._float_A, self._float_b = self._A.astype(float), self._b.astype(float)
         self._half_A, self._float_constant = self._float_A / 2, float(self.constant)
+        self._parabola: tuple[float, float] | None = None
+        if size == 1:
+            self._parabola = self._half_A.item(), self._float_b.item()
 
     @classmethod
     def least_squares(cls, matrix: object, target: object) -> "Quadratic":
@@ -82,9 +87,16 @@ class Quadratic(Smooth):
     @overload
     def __call__(self, x: ArrayLike | Sequence[Number]) -> Number: ...
     def __call__(self, x: object) -> Number:
-        x = self._point(x)
-        if x.dtype != object:
+        x = x if type(x) is np.ndarray and x.shape == self._shape else self._point(x)
+        if not x.dtype.hasobject:
+            if self._parabola is not None:  # the same operations, without three calls of numpy
+                (half_a, b_0), t = self._parabola, float(x.item())
+                return t * (half_a * t + b_0) + self._float_constant
             return float(x.dot(self._half_A.dot(x) + self._float_b)) + self._float_constant
+        if self._is_small_in_gmp(x):
+            half_A, linear, constant = self._in_gmp
+            exact_value: Fraction = x.dot(half_A.dot(x) + linear) + constant
+            return exact_value
         A, b, scale = self._integers
         z, unit = _over_one_denominator(x)
         value = _kind(x)(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit)
@@ -98,9 +110,9 @@ class Quadratic(Smooth):
         return self.sweep_slopes(points, points)
 
     def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
-        if before.dtype != object:
-            earlier, rest = self._float_triangles
-            slopes: Numbers = after @ earlier + before @ rest + self._float_b
+        if before.dtype != object or self._is_small_in_gmp(before):
+            earlier, rest, linear = self._gmp_sweep if before.dtype == object else self._float_sweep
+            slopes: Numbers = after @ earlier + before @ rest + linear
             return slopes
         A, b, scale = self._integers
         (old, new), unit = _over_one_denominator(np.stack([before, after]))
@@ -166,8 +178,23 @@ class Quadratic(Smooth):
         return max(Fraction(0), Fraction(min(diagonal.tolist()))), max(self.coordinate_lipschitz)
 
     @cached_property
-    def _float_triangles(self) -> tuple[Numbers, Numbers]:
-        return np.triu(self._float_A, 1), np.tril(self._float_A)
+    def _float_sweep(self) -> tuple[Numbers, Numbers, Numbers]:
+        return np.triu(self._float_A, 1), np.tril(self._float_A), self._float_b
+
+    def _is_small_in_gmp(self, points: Numbers | _Exact) -> bool:
+        """If so, its own arithmetic costs less than a detour through integers."""
+        return (
+            len(self._b) <= 8 and _kind(points) is not Fraction and _kind(points) is working_type()
+        )
+
+    @cached_property
+    def _in_gmp(self) -> tuple[Numbers, Numbers, Fraction]:
+        return working_array(self.A) / 2, working_array(self.b), working_type()(self.constant)
+
+    @cached_property
+    def _gmp_sweep(self) -> tuple[Numbers, Numbers, Numbers]:
+        half_A, b, _ = self._in_gmp
+        return np.triu(2 * half_A, 1), np.tril(2 * half_A), b
 
     @cached_property
     def _integers(self) -> tuple[_Exact, _Exact, int]:
@@ -186,9 +213,10 @@ def _to_fractions(numbers: Numbers | _Exact) -> _Exact:
     return np.asarray(np.frompyfunc(Fraction, 1, 1)(numbers))
 
 
-def _kind(points: Numbers) -> type[Fraction]:
+def _kind(points: Numbers | _Exact) -> type[Fraction]:
     """The rational type of these points, which results keep."""
-    return Fraction if isinstance(first := points.flat[0], int | float) else type(first)
+    first: Number = points.item(0)
+    return Fraction if isinstance(first, (int, float)) else type(first)
 
 
 def _over_one_denominator(fractions: Numbers | _Exact) -> tuple[_Exact, int]:

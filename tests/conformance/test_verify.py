@@ -44,7 +44,7 @@ def test_the_campaign_is_clean_and_reaches_every_claim_and_every_case_of_the_pro
 @pytest.mark.slow
 def test_the_search_finds_the_errata_by_itself_and_each_replays(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(campaign, "WITNESSES", {})
-    monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 2100)
+    monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 50)
     found = json.loads(cli("verify", "--examples", 300, "--as-printed", "--json").out)
     assert [shown["claim"] for shown in found["found_by_search"]] == list(WITNESSES)
     for shown in found["found_by_search"]:

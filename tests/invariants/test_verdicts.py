@@ -46,6 +46,19 @@ def test_noise_cuts_both_ways_and_an_excuse_only_one():
         assert found == [words[letter] for letter in expected]
 
 
+def test_a_hypothesis_holds_within_its_noise_only_if_the_signal_is_far_above_that():
+    for signal, expected in ((101, "hhhhvvv"), (100, "hhwwvvv")):
+        found = [outcome(left, 9, noise=lambda: 1.0, signal=signal)[0] for left in range(7, 14)]
+        assert "".join(found) == expected
+
+
+def test_a_quadratic_confirms_its_assumptions_until_f_no_longer_resolves_the_steps():
+    fun = boxls.Quadratic([[2]], [-0.6])
+    for xtol, verdict in ((1e-4, "holds"), (1e-12, "within rounding")):
+        tally = boxls.minimize(fun, [1.0], xtol=xtol, check=True).report["assumptions"]
+        assert (tally.verdict, tally.closest) == (verdict, 1)
+
+
 def test_what_overflows_or_underflows_decides_nothing():
     relative = {"rounding": np.array([1e-16])}
     with np.errstate(invalid="ignore"):
