@@ -1,10 +1,11 @@
-"""Data profiles (Moré and Wild) on CUTEst's bound-constrained problems. Needs the bench extra.
+"""Data profiles (Moré and Wild) on problems with bounds. Needs the bench extra.
 
 A run solves a problem to τ once it has a feasible x with f(x) ≤ f_L + τ·(f(x0) − f_L), where f_L is
-the least value of any run in the table. In the table of candidates, w is the width of the box,
-s = min(max(1, |x0_i|), w/2), and the step w/4 is s where w is infinite.
+the least value that any of the main solvers found. So --candidates changes no other count. In
+brackets are the counts on the half that tuned the search step, and on the other half. Among the
+candidates, w is the width of the box, s = min(max(1, |x0_i|), w/2), and w/4 is s if w is infinite.
 
-Exits 1 unless the defaults of boxls solve more than Powell and Nelder-Mead at τ = 1e-3.
+Exits 1 unless the search step solves more than every peer, at τ = 1e-3 and at τ = 1e-5.
 """
 
 import argparse
@@ -17,15 +18,26 @@ from importlib.metadata import version
 from pathlib import Path
 
 import data_profiles_problems
+import data_profiles_rotated
 import data_profiles_solvers
 import matplotlib.pyplot as plt
 import numpy as np
-from data_profiles_problems import Vector, load_problem, problem_names
-from data_profiles_solvers import BUDGET, CANDIDATES, DEFAULTS, MAIN, PEER_VARIANTS, Solver, run
+from data_profiles_problems import Problem, Vector
+from data_profiles_solvers import (
+    BUDGET,
+    CANDIDATES,
+    DEFAULTS,
+    MAIN,
+    PEER_VARIANTS,
+    SEARCH,
+    Solver,
+    run,
+)
 from scipy.stats import binomtest
 
 from boxls.support.progress import progress_bar
 
+TEST_SETS = {"cutest": data_profiles_problems, "rotated": data_profiles_rotated}
 TOLERANCES = {"1e-1": 1e-1, "1e-3": 1e-3, "1e-5": 1e-5}
 DECISIVE = "1e-3"
 ROUNDING = 1e-15  # some problems start at their solution, where a gain of one ulp is no win
@@ -35,10 +47,10 @@ PACKAGES = ("optiprofiler", "scipy", "nlopt", "numpy")
 Costs = dict[str, dict[str, Vector]]
 
 
-def results_folder(root: Path, seed: int | None) -> Path:
+def results_folder(root: Path, test_set: str, seed: int | None) -> Path:
     """Runs are reused only with the same starts, packages, problems and solver settings."""
     sources = [
-        Path(m.__file__).read_text("utf-8") for m in (data_profiles_problems, data_profiles_solvers)
+        Path(m.__file__).read_text("utf-8") for m in (TEST_SETS[test_set], data_profiles_solvers)
     ]
     stamp = zlib.crc32(repr([seed, sources, [version(name) for name in PACKAGES]]).encode())
     folder = root / f"{stamp:08x}"
@@ -47,14 +59,14 @@ def results_folder(root: Path, seed: int | None) -> Path:
 
 
 def problem_costs(
-    name: str, solvers: dict[str, Solver], seed: int | None, folder: Path
+    problem: Problem, solvers: dict[str, Solver], folder: Path
 ) -> dict[tuple[str, str], float]:
-    """Run what the folder lacks. The defaults of boxls always run, as they may have changed."""
-    problem = load_problem(name, seed)
+    """Run what the folder lacks. boxls itself always runs, as it may have changed."""
+    name = problem.name
     path = folder / f"{name}.json"
     histories = json.loads(path.read_text()) if path.exists() else {}
     for label, solver in solvers.items():
-        if label == DEFAULTS or label not in histories:
+        if label in (DEFAULTS, SEARCH) or label not in histories:
             histories[label] = run(solver, problem)
     draft = path.with_suffix(".part")
     draft.write_text(json.dumps(histories))
@@ -63,7 +75,7 @@ def problem_costs(
     first = problem.fun(problem.x0)
     if not math.isfinite(first):
         raise RuntimeError(f"{name}: f is undefined at the start")
-    least = min(f for label in solvers for _, f in histories[label])
+    least = min(f for label in MAIN for _, f in histories[label])
     costs = {}
     for tolerance, tau in TOLERANCES.items():
         target = least + max(tau * (first - least), ROUNDING * abs(least))
@@ -73,12 +85,13 @@ def problem_costs(
     return costs
 
 
-def measure(names: list[str], solvers: dict[str, Solver], seed: int | None, folder: Path) -> Costs:
-    rows = []
+def measure(test_set: str, solvers: dict[str, Solver], seed: int | None, folder: Path) -> Costs:
+    names, rows = TEST_SETS[test_set].problem_names(), []
     with progress_bar("Problems", len(names)) as update:
         for done, name in enumerate(names):
             update(done, name)
-            rows.append(problem_costs(name, solvers, seed, folder))
+            problem = TEST_SETS[test_set].load_problem(name, seed)
+            rows.append(problem_costs(problem, solvers, folder))
     return {
         tolerance: {label: np.array([row[tolerance, label] for row in rows]) for label in solvers}
         for tolerance in TOLERANCES
@@ -89,24 +102,30 @@ def solved(costs: Vector, budget: int = BUDGET) -> int:
     return int(np.sum(costs <= budget))
 
 
-def against_defaults(costs: Vector, defaults: Vector) -> str:
-    """How many problems only this solver solves, how many only the defaults, and a sign test."""
-    gained = int(np.sum(np.isfinite(costs) & np.isinf(defaults)))
-    lost = int(np.sum(np.isinf(costs) & np.isfinite(defaults)))
+def solved_by_half(costs: Vector, budget: int = BUDGET) -> str:
+    """The search step was tuned on the first problem, the third, and so on."""
+    tuning, held_out = solved(costs[::2], budget), solved(costs[1::2], budget)
+    return f"{tuning + held_out} ({tuning} + {held_out})"
+
+
+def against(costs: Vector, rival: Vector) -> str:
+    """How many problems only this solver solves, how many only its rival, and a sign test."""
+    gained = int(np.sum(np.isfinite(costs) & np.isinf(rival)))
+    lost = int(np.sum(np.isinf(costs) & np.isfinite(rival)))
     if not gained + lost:
         return "same"
     return f"+{gained} −{lost}, p = {binomtest(gained, gained + lost).pvalue:.1g}"
 
 
-def print_table(costs: Costs) -> None:
+def print_table(costs: Costs, rival: str) -> None:
     decisive, early = costs[DECISIVE], BUDGET // 10
     header = ["solver", *(f"τ = {tolerance}" for tolerance in costs)]
-    header += [f"τ = {DECISIVE} in {early}(n+1)", f"against {DEFAULTS} at τ = {DECISIVE}"]
+    header += [f"τ = {DECISIVE} in {early}(n+1)", f"against {rival} at τ = {DECISIVE}"]
     rows = [header, ["---", *["--:"] * (len(header) - 2), "---"]]
     for label, needed in decisive.items():
-        counts = [*(solved(costs[tolerance][label]) for tolerance in costs), solved(needed, early)]
-        change = "" if label == DEFAULTS else against_defaults(needed, decisive[DEFAULTS])
-        rows.append([label, *map(str, counts), change])
+        counts = [solved_by_half(costs[tolerance][label]) for tolerance in costs]
+        change = "" if label == rival else against(needed, decisive[rival])
+        rows.append([label, *counts, solved_by_half(needed, early), change])
     for row in rows:
         print(f"| {' | '.join(row)} |")
 
@@ -116,9 +135,16 @@ def draw(costs: Costs, path: Path) -> None:
     figure, panels = plt.subplots(
         1, len(costs), figsize=(10, 3.5), sharey=True, layout="constrained"
     )
-    styles = [("#0072b2", "-"), ("#e69f00", "--"), ("#009e73", "-."), ("#555555", ":")]
+    styles = {
+        SEARCH: ("#d55e00", "-"),
+        DEFAULTS: ("#0072b2", "-"),
+        "BOBYQA": ("#555555", ":"),
+        "COBYQA": ("#cc79a7", (0, (5, 1))),
+        "Powell": ("#e69f00", "--"),
+        "Nelder-Mead": ("#009e73", "-."),
+    }
     for panel, (tolerance, by_solver) in zip(panels, costs.items(), strict=True):
-        for label, (color, dashes) in zip(MAIN, styles, strict=True):
+        for label, (color, dashes) in styles.items():
             needed = by_solver[label]
             budgets = np.unique(np.clip([0, *needed, BUDGET], 1, BUDGET))
             shares = [100 * np.mean(needed <= budget) for budget in budgets]
@@ -142,6 +168,7 @@ def main() -> int:
         action="store_true",
         help="add other values of c and initial steps, and other settings of the peers",
     )
+    parser.add_argument("--problems", choices=TEST_SETS, default="cutest", help="the test set")
     parser.add_argument("--seed", type=int, help="move the starts at random, off round numbers")
     parser.add_argument("--figure", type=Path, help="draw the profiles in this SVG or PNG file")
     parser.add_argument(
@@ -157,16 +184,23 @@ def main() -> int:
     if options.figure and options.figure.suffix not in (".svg", ".png"):
         parser.error("--figure must end in .svg or .png")
 
-    names = problem_names()
     solvers = MAIN | (PEER_VARIANTS | CANDIDATES if options.candidates else {})
-    costs = measure(names, solvers, options.seed, results_folder(options.results, options.seed))
+    folder = results_folder(options.results, options.problems, options.seed)
+    costs = measure(options.problems, solvers, options.seed, folder)
     print(", ".join(f"{name} {version(name)}" for name in PACKAGES))
-    print(f"Problems solved within {BUDGET}(n+1) evaluations, of {len(names)}:\n")
-    print_table(costs)
+    print(
+        f"Problems solved within {BUDGET}(n+1) evaluations, of {len(costs[DECISIVE][DEFAULTS])}:\n"
+    )
+    print_table(costs, DEFAULTS if options.candidates else SEARCH)
     if options.figure:
         draw(costs, options.figure)
-    counts = {label: solved(needed) for label, needed in costs[DECISIVE].items()}
-    return 0 if counts[DEFAULTS] > max(counts["Powell"], counts["Nelder-Mead"]) else 1
+    peers = MAIN.keys() - {DEFAULTS, SEARCH}
+    leads = (
+        solved(costs[tolerance][SEARCH]) > solved(costs[tolerance][peer])
+        for tolerance in ("1e-3", "1e-5")
+        for peer in peers
+    )
+    return 0 if all(leads) else 1
 
 
 if __name__ == "__main__":

@@ -108,6 +108,10 @@ def bobyqa(meter: Meter, x0: Vector, rule: StepRule | None = None) -> None:
         optimizer.optimize(x0)
 
 
+def cobyqa(meter: Meter, x0: Vector) -> None:
+    _scipy(meter, x0, "COBYQA", final_tr_radius=1e-10)
+
+
 def _scipy(meter: Meter, x0: Vector, method: str, **options: Any) -> None:
     bounds = scipy.optimize.Bounds(meter.problem.lower, meter.problem.upper)
     options["maxfev"] = meter.budget
@@ -127,12 +131,15 @@ def restarted(solver: Solver) -> Solver:
     return solve
 
 
-DEFAULTS = "boxls"
+DEFAULTS, SEARCH = "boxls", "boxls, search"
 MAIN: dict[str, Solver] = {
     DEFAULTS: line_search,
+    SEARCH: partial(line_search, search="quadratic"),
     "Powell": restarted(powell),
     "Nelder-Mead": restarted(nelder_mead),
     "BOBYQA": restarted(bobyqa),
+    "BOBYQA, step s/2": restarted(partial(bobyqa, rule=STEP_RULES["s/2"])),
+    "COBYQA": restarted(cobyqa),
 }
 PEER_VARIANTS: dict[str, Solver] = {
     "Powell, no restart": powell,
@@ -140,7 +147,6 @@ PEER_VARIANTS: dict[str, Solver] = {
     "Nelder-Mead, no restart": nelder_mead,
     "Nelder-Mead, adaptive": restarted(partial(nelder_mead, adaptive=True)),
     "Nelder-Mead, step s": restarted(partial(nelder_mead, rule=relative_step)),
-    "BOBYQA, step s/2": restarted(partial(bobyqa, rule=STEP_RULES["s/2"])),
 }
 CANDIDATES: dict[str, Solver] = {
     f"c = {c:g}, step {name}": partial(line_search, rule=rule, c=c)

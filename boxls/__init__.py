@@ -13,6 +13,7 @@ from boxls.solving.guarantees import worst_case
 from boxls.solving.minimize import minimize
 from boxls.solving.result import Result
 from boxls.solving.scipy_bridge import scipy_method
+from boxls.solving.search.state import SearchState
 from boxls.spec.records import Status
 from boxls.spec.trace import Trace
 
@@ -23,6 +24,7 @@ __all__ = [
     "Quadratic",
     "Report",
     "Result",
+    "SearchState",
     "Status",
     "Trace",
     "Verdict",

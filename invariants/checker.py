@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from boxls.invariants.claims.identification import last_miss
-from boxls.invariants.claims.registry import INEQUALITIES, NEED_A_FLOOR, RULES
+from boxls.invariants.claims.registry import INEQUALITIES, NEED_A_FLOOR, RULES, SEARCH_INEQUALITIES
 from boxls.invariants.claims.rules import RuleChecker
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence, RunningTotals
@@ -17,8 +17,8 @@ from boxls.invariants.engine.stretch import Collector, Stretch
 from boxls.invariants.engine.verdicts import ClaimViolated, Missing, Need, Report, Violation
 from boxls.invariants.rationals import plain
 from boxls.spec.arithmetic import Number, is_finite
-from boxls.spec.claims import SOUND, select
-from boxls.spec.records import Evaluation, Iteration, Record, Search, Start
+from boxls.spec.claims import LOST_TO_SEARCH, SEARCH_CLAIMS, SOUND, select, with_search_claims
+from boxls.spec.records import Evaluation, Iteration, Proposal, Record, Search, Start
 
 STRETCH_SIZE = 1 << 14  # records to gather before checking them together
 Replay: TypeAlias = Callable[[str, int], str]  # from a claim and an iteration, how to see it again
@@ -41,16 +41,22 @@ class StretchChecker:
         replay: Replay = _replay_from_trace,
         by_case: bool = False,
     ) -> None:
-        self.model, self.report = model, Report(select(claims))
+        has_search = model.setup.search_allowance > 0
+        self.model = model
+        self.report = Report(with_search_claims(claims) if has_search else select(claims))
         self._replay, self._by_case = replay, by_case
         self._totals = RunningTotals()
-        self._open = {claim: INEQUALITIES[claim] for claim in self.report if claim in INEQUALITIES}
+        checkers = INEQUALITIES | SEARCH_INEQUALITIES
+        self._open = {claim: checkers[claim] for claim in self.report if claim in checkers}
         self._last_miss = -1
         for claim in self.report.keys() & RULES.keys():
             self.report[claim].missing = self._rules_need
         for claim in self._open.keys() & NEED_A_FLOOR if model.p.c == 0 else ():
             self.report[claim].missing = Need.FLOOR
             del self._open[claim]
+        for claim in self.report.keys() & set(LOST_TO_SEARCH if has_search else SEARCH_CLAIMS):
+            self.report[claim].missing = Need.NO_SEARCH if has_search else Need.SEARCH
+            self._open.pop(claim, None)
 
     def check(self, stretch: Stretch) -> None:
         if self._totals.Delta_0 is None:  # the first stretch
@@ -93,6 +99,8 @@ class StretchChecker:
             tally.violation = Violation(claim, k, i, text, left, relation, right, replay, advice)
 
     def _note_identification(self, evidence: Evidence) -> None:
+        if self.model.setup.search_allowance:  # a later proposal may leave the bounds again
+            return
         if (miss := last_miss(evidence)) is not None:
             self.report.has_strict_bounds = True
             self._last_miss = max(self._last_miss, miss)
@@ -132,6 +140,12 @@ class TraceChecker(StretchChecker):
             rules.iteration(record)
             if self._live or collector.size >= STRETCH_SIZE:
                 self._check_collected()
+        elif isinstance(record, Proposal):
+            # A stretch ends here, so that each iteration is judged from the point where it starts.
+            self._check_collected()
+            self._totals.evaluations += 1
+            collector.add_proposal(record)
+            rules.proposal(record)
         elif isinstance(record, Start):
             self.model.f0 = self.model.array([record.value]).item()
             collector.start(record)

@@ -40,7 +40,9 @@ def working_setup(setup: Setup[N]) -> Setup[N]:
     )
     gamma, delta, theta, c, xtol = working_array([p.gamma, p.delta, p.theta, p.c, setup.xtol])
     parameters = Parameters(gamma, delta, theta, c, p.printed_line_13)
-    return Setup(Box(lower, upper), x0, steps, parameters, xtol, setup.scale)
+    return Setup(
+        Box(lower, upper), x0, steps, parameters, xtol, setup.scale, setup.search_allowance
+    )
 
 
 def plain(number: object) -> Number:

@@ -16,10 +16,11 @@ from boxls.proofs_check.mathematics import (
     iteration,
     premises,
     search,
+    search_step,
     slopes,
 )
 from boxls.proofs_check.mathematics.logic import Fact, Invariant, Source, with_all_cited
-from boxls.spec.claims import CLAIMS, Standing
+from boxls.spec.claims import ALL_CLAIMS, Standing
 
 
 class ProofStatus(StrEnum):
@@ -35,6 +36,7 @@ _SHORT_OF_THE_LIMIT = {
     "proposition-3": ProofStatus.FINITE,
     "proposition-4": ProofStatus.FINITE,
     "theorem-4": ProofStatus.FINITE,
+    "theorem-4-search": ProofStatus.FINITE,
     "theorem-8-identification": ProofStatus.ONE_STEP,
     "proposition-8": ProofStatus.ONE_STEP,
     "corollary-1": ProofStatus.ONE_STEP,
@@ -52,6 +54,12 @@ FACTS = with_all_cited(
     for found in vars(module).values()
     if isinstance(found, Fact | Invariant)
 )
+# Those about the optional search step, which no claim of the paper rests on.
+SEARCH_FACTS = [
+    fact
+    for fact in with_all_cited(f for f in vars(search_step).values() if isinstance(f, Fact))
+    if fact not in FACTS
+]
 TRUSTED = (
     *(fact.says for fact in FACTS if fact.source is Source.TRUSTED),
     "Induction over expansions, coordinates and iterations, as logic.py sets it up.",
@@ -60,7 +68,7 @@ TRUSTED = (
     "The passage to a limit, wherever the status names a finite or a one-step form.",
     "For the checks named binary64-monotone: rounding keeps order, in products and quotients. "
     "The other theorems are proved in exact arithmetic only.",
-    "The driver, with its stopping rules, is tested and not proved.",
+    "The driver, with its stopping rules and rules E1 to E3, is tested and not proved.",
     "Python, sympy, z3, and the machinery of proofs_check/: the whitelists, the cutting of loops "
     "and the translations for z3.",
 )
@@ -73,9 +81,9 @@ def _discharge(fact: Fact, workspace: Workspace) -> str:
         if cited.source is Source.RULE and cited not in goals.JUSTIFIED_BY:
             raise NotProved(f"it cites the rule {cited.name}, which no check proves of the code")
     for claim in fact.proves:
-        if CLAIMS[claim].standing is not Standing.TRUE:
+        if ALL_CLAIMS[claim].standing is not Standing.TRUE:
             raise NotProved(f"it is said to prove {claim}, which is not among the true claims")
-        if len([other for other in FACTS if claim in other.proves]) > 1:
+        if len([other for other in (*FACTS, *SEARCH_FACTS) if claim in other.proves]) > 1:
             raise NotProved(f"it is not the only obligation that is said to prove {claim}")
     return discharge(fact, workspace)
 
@@ -104,7 +112,7 @@ CHECKS = (
     *_resting_on(
         (whitelist.EXTREMES.name, *goals.IS_THE_METHOD), (*witnesses.CHECKS, *tightness.CHECKS)
     ),
-    *(check_of(fact) for fact in FACTS if fact.source is Source.OBLIGATION),
+    *(check_of(fact) for fact in (*FACTS, *SEARCH_FACTS) if fact.source is Source.OBLIGATION),
 )
 
 
@@ -123,14 +131,14 @@ def needed_for(claims: Iterable[str]) -> list[Check]:
 
 def statuses() -> dict[str, ProofStatus]:
     """Each claim's status, given that its checks hold. `boxls prove` shows that they do."""
-    return {claim: _status(claim) for claim in CLAIMS}
+    return {claim: _status(claim) for claim in ALL_CLAIMS}
 
 
 def _status(claim: str) -> ProofStatus:
     kinds = {check.kind for check in checks_of(claim)}
     if Kind.WITNESS in kinds:
         return ProofStatus.REFUTED
-    proof = Kind.CODE if CLAIMS[claim].standing is Standing.RULE else Kind.OBLIGATION
+    proof = Kind.CODE if ALL_CLAIMS[claim].standing is Standing.RULE else Kind.OBLIGATION
     if proof in kinds:
         return _SHORT_OF_THE_LIMIT.get(claim, ProofStatus.PROVED)
     return ProofStatus.TESTED

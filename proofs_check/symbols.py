@@ -70,6 +70,10 @@ whole_k, whole_gaining = sympy.symbols("whole_k whole_gaining", integer=True)  #
 # A point x* with coordinate i on the bound along d: its outward slope, and ‖y − x*‖.
 zeta, rho = _reals("ζ ρ")
 
+# The optional search step after the iteration. A proposal is free if it gains γΔ′², else spare.
+q, f_now, f_proposed, f_searched = _reals("q f_now f_proposed f_searched")
+spare_so_far, spare, free_so_far, free = _reals("spare_so_far spare free_so_far free")
+
 # The symbols that only name a term. Each has one definition, and no other premise speaks of it.
 NAMES = frozenset(
     {c_1, c_2, c_3, m, least_gain, slope_factor, most_iterations, most_gaining, gaining, radius}

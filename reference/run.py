@@ -47,7 +47,7 @@ class Run(Generic[N]):
         no_value: N = read_value(math.nan, exact=setup.exact)
         self.state: State[N] = State(self._coordinates(), no_value, setup.first_tentative)
         self.point: Point | None = self.x  # a new array that awaits its value; None at the end
-        self.iteration_start: State[N] | None = None  # None until the first iteration
+        self.iteration_start: State[N] | None = None  # None outside an iteration
         self.iteration_values: list[N] = []  # told since then
         self._trials: Generator[Trial[N], N, bool]
         self._trial: Trial[N] | None = None  # the one at `point`, unless that is x₀
@@ -119,6 +119,8 @@ class Run(Generic[N]):
             if self.nit >= self.maxiter:
                 self.stop(Status.MAXITER)
                 return
+            if self._pauses_before_iteration():
+                return
             self.iteration_start = State(self._x.tolist(), state.value, state.tentative)
             self.iteration_values = []
             self._trials = iteration(state, setup.box, setup.parameters, self.observe)
@@ -126,6 +128,10 @@ class Run(Generic[N]):
                 self._ask(trial)
                 return
             self._end_iteration(successful=False)
+
+    def _pauses_before_iteration(self) -> bool:
+        """Never, in the paper's method. An extension may set `point`, and later start again."""
+        return False
 
     def _ask(self, trial: Trial[N]) -> None:
         i, _, _, position = self._trial = trial

@@ -77,13 +77,45 @@ CLAIMS = {row[0]: Claim(*row) for row in _ROWS}
 AS_PRINTED = tuple(key for key, claim in CLAIMS.items() if claim.standing in (_REFUTED, _OPEN))
 SOUND = tuple(key for key in CLAIMS if key not in AS_PRINTED)
 
+# The search step of search.md is not the paper's, and neither are these. Each is checked on a run
+# with a search step, whenever the paper's claim that it extends or replaces is asked for.
+_SEARCH_ROWS = (
+    ("rule-E1", _RULE, "points are proposed only between two iterations"),
+    ("rule-E2", _RULE, "a proposal is accepted exactly when it lowers f"),
+    ("rule-E3", _RULE, "a search step ends once q proposals have gained less than γΔ²"),
+    ("theorem-4-search", _TRUE, "with a search step, Σχ² is still bounded with ΣΔ²"),
+    ("theorem-7-search", _TRUE, "with a search step, Theorem 7 holds with 2n + q in place of 2n"),
+)
+SEARCH_CLAIMS = {row[0]: Claim(*row) for row in _SEARCH_ROWS}
+ALL_CLAIMS = CLAIMS | SEARCH_CLAIMS
+_RESTATED = {
+    "rule-A2": ("rule-E1", "rule-E2", "rule-E3"),
+    "theorem-4": ("theorem-4-search",),
+    "theorem-7-corrected": ("theorem-7-search",),
+}
+LOST_TO_SEARCH = (
+    "theorem-4",
+    "theorem-7-printed",
+    "theorem-7-corrected",
+    "theorem-8-printed",
+    "theorem-8-identification",
+    "proposition-8",
+    "corollary-1",
+)
+
+
+def with_search_claims(ids: Iterable[str]) -> tuple[str, ...]:
+    """What to check on a run with a search step, if these claims are asked for."""
+    asked = select(ids)
+    return select([*asked, *(key for claim in asked for key in _RESTATED.get(claim, ()))])
+
 
 def select(ids: Iterable[str]) -> tuple[str, ...]:
     """The given claim ids in the order of the list, refusing any that is unknown."""
     wanted = [ids] if isinstance(ids, str) else list(ids)
     for key in wanted:
-        if not isinstance(key, str) or key not in CLAIMS:
-            raise InputError(f"unknown claim {brief(key)}: {suggestion(str(key), CLAIMS)}")
+        if not isinstance(key, str) or key not in ALL_CLAIMS:
+            raise InputError(f"unknown claim {brief(key)}: {suggestion(str(key), ALL_CLAIMS)}")
     if not wanted:
         raise InputError("the list of claims is empty, so nothing would be checked")
-    return tuple(key for key in CLAIMS if key in wanted)
+    return tuple(key for key in ALL_CLAIMS if key in wanted)

@@ -166,6 +166,11 @@ def evaluation_bound(n: int, iterations: Q, gaining_evaluations: Q) -> Q:
     return 2 * n * (iterations // 1) + gaining_evaluations // 1  # type: ignore[return-value]
 
 
+def spare_proposal_bound(q: Q, iterations: Q) -> Q:
+    """What a search step adds to Theorem 7: q proposals an iteration may gain too little (E3)."""
+    return q * (iterations // 1)
+
+
 # Section 4: each statement applies to a step s with (this constant) · s ≤ |∇_i f|.
 
 

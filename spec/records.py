@@ -1,4 +1,4 @@
-"""What a run reports as it goes. No record of an evaluation or a search holds a whole point."""
+"""What a run reports as it goes. No record of a trial or a line search holds a whole point."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -60,6 +60,15 @@ class Iteration(Generic[N]):
 
 
 @dataclass(slots=True)
+class Proposal(Generic[N]):
+    """f at a point that the optional search step proposed. If `accepted`, the run moved there."""
+
+    x: tuple[N, ...]
+    value: N
+    accepted: bool
+
+
+@dataclass(slots=True)
 class End(Generic[N]):
     """The run ended at x."""
 
@@ -70,5 +79,5 @@ class End(Generic[N]):
     may_predate_shortfalls: bool = field(default=False, kw_only=True, compare=False, repr=False)
 
 
-Record: TypeAlias = Start[N] | Evaluation[N] | Search[N] | Iteration[N] | End[N]
+Record: TypeAlias = Start[N] | Evaluation[N] | Search[N] | Iteration[N] | Proposal[N] | End[N]
 Observer: TypeAlias = Callable[[Record[N]], None]

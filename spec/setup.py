@@ -21,6 +21,7 @@ class Setup(Generic[N]):
     parameters: Parameters[N]
     xtol: N
     scale: tuple[N, ...] | None = None
+    search_allowance: int = 0  # q of rule E3; 0 for the paper's method, which has no search step
 
     @property
     def exact(self) -> bool:

@@ -12,7 +12,7 @@ from boxls.cli.terminal import VIOLATED, JsonFlag, print_json, print_table
 from boxls.proofs_check import catalogue
 from boxls.proofs_check.checks import Check, Kind
 from boxls.proofs_check.runner import CheckResult, Outcome, run
-from boxls.spec.claims import CLAIMS, select
+from boxls.spec.claims import ALL_CLAIMS, select
 from boxls.spec.errors import InputError
 from boxls.support.outputs import require_safe_outputs
 from boxls.support.printable import one_line
@@ -38,7 +38,7 @@ def prove(
     as_json: JsonFlag = False,
 ) -> None:
     """Check the paper's proofs, and the solver's code, by machine."""
-    claims = select(claim or CLAIMS)
+    claims = select(claim or ALL_CLAIMS)
     if claim and (unproved := [key for key in claims if not catalogue.checks_of(key)]):
         raise InputError(f"{unproved[0]} has no proof to run: it is tested only, by boxls verify")
     wanted = catalogue.needed_for(claims) if claim else catalogue.CHECKS

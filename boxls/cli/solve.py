@@ -23,6 +23,7 @@ from boxls.external.black_box import (
 )
 from boxls.external.interrupts import Interrupts
 from boxls.external.program import Program
+from boxls.external.targets import load_function
 from boxls.external.worker_pool import WorkerPool, evaluate_in_worker
 from boxls.invariants.checker import Replay, TraceChecker
 from boxls.invariants.engine.model import Model
@@ -31,12 +32,13 @@ from boxls.problems.formula import Formula
 from boxls.problems.problem_file import ProblemFile, read_problem
 from boxls.solving.fingerprint import fingerprint
 from boxls.solving.result import Result
+from boxls.solving.search.state import SearchState
 from boxls.solving.session import Session
 from boxls.spec.arithmetic import N, to_number
 from boxls.spec.claims import AS_PRINTED
-from boxls.spec.errors import InputError, naming_file
+from boxls.spec.errors import InputError, brief, naming_file
 from boxls.spec.formats.trace_file import writing_trace
-from boxls.spec.records import Evaluation, Observer, Record
+from boxls.spec.records import Evaluation, Observer, Proposal, Record
 from boxls.support.outputs import command_inputs, require_safe_outputs
 from boxls.support.printable import one_line
 
@@ -62,6 +64,10 @@ def solve(
     as_printed: Annotated[
         bool, Option("--as-printed", help="Check the paper's own wording instead.")
     ] = False,
+    search: Annotated[
+        str | None,
+        Option(metavar="quadratic|MODULE:NAME", help="Try further points between iterations."),
+    ] = None,
     maxfev: Annotated[int | None, Option(min=1, help="The most evaluations.")] = None,
     maxiter: Annotated[int | None, Option(min=0, help="The most iterations.")] = None,
     xtol: Annotated[str | None, Option(metavar="NUMBER", help="The step to stop at.")] = None,
@@ -95,14 +101,15 @@ def solve(
 
     with printing_to_stderr():
         objective, label = _objective(problem, function, command, timeout, on_failure)
-        session = Session(problem.setup, problem.maxiter, problem.maxfev)
         interrupts, failures = Interrupts(), _FailedTrials()
+        proposer = _proposer(search)
+        session = Session(problem.setup, problem.maxiter, problem.maxfev, proposer)
         session.watch(interrupts.hold)
         session.watch(failures.observe)
         if trace is not None:
             session.watch(_trace_writer(session, trace))
         if check or as_printed:
-            model = Model(problem.setup, problem.objective, problem.known, problem.eta_share)
+            model = Model(session.run.setup, problem.objective, problem.known, problem.eta_share)
             claims = AS_PRINTED if as_printed else problem.claims
             session.check_with(TraceChecker(model, claims, replay=_replay(context)))
         if plot is not None:
@@ -174,6 +181,23 @@ def _objective(
     return problem.objective, None
 
 
+def _proposer(search: str | None) -> object:
+    """The argument `search` of a Session."""
+    if search is None or search == "quadratic":
+        return search
+    if ":" not in search:
+        raise InputError(f"--search takes quadratic or MODULE:NAME, got {brief(search)}")
+    function = load_function(search)
+
+    def propose(state: SearchState) -> object:
+        try:
+            return function(state)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"--search {search} raised {type(error).__name__}: {error}") from error
+
+    return propose
+
+
 def _digest(objective: Objective) -> str | None:
     """A journal's name for the file's objective. Spacing and spelling do not count."""
     return fingerprint(objective, objective.code if isinstance(objective, Formula) else ())
@@ -184,7 +208,7 @@ class _FailedTrials:
     count: int = 0
 
     def observe(self, record: Record[N]) -> None:
-        if isinstance(record, Evaluation) and not record.value < math.inf:
+        if isinstance(record, Evaluation | Proposal) and not record.value < math.inf:
             self.count += 1
 
 
@@ -208,7 +232,7 @@ def _replay(context: typer.Context) -> Replay:
     for name in ("exact", "check", "as_printed", "cache"):
         if given[name]:
             words.append(f"--{name.replace('_', '-')}")
-    for name in ("function", "maxfev", "xtol", "journal", "timeout"):
+    for name in ("function", "search", "maxfev", "xtol", "journal", "timeout"):
         if given[name] is not None:
             words += [f"--{name}", str(given[name])]
     if given["on_failure"] == OnFailure.SKIP:

@@ -17,7 +17,7 @@ from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.spec.arithmetic import Integers, N, Number, Numbers, is_finite, to_float
 from boxls.spec.definitions import potential
 from boxls.spec.errors import InputError
-from boxls.spec.records import End, Iteration, Search, Start
+from boxls.spec.records import End, Iteration, Proposal, Search, Start
 from boxls.spec.trace import Trace
 
 Plottable: TypeAlias = Number | Numbers | Integers | Sequence["Plottable"]
@@ -43,6 +43,7 @@ class History:
     bounds: Numbers | None = None  # the lower and the upper, as two rows
     end: Numbers | None = None  # a budget can end a run between two iterates
     scaled: bool = False
+    has_search: bool = False  # then x_k is where the search step left the run
     quadratic: Quadratic | None = None
 
     @property
@@ -86,7 +87,14 @@ def history_of_trace(trace: Trace[N], objective: object = None) -> History:
     totals = RunningTotals()
     with np.errstate(all="ignore"):  # what overflows is left out of the figure
         for stretch in _stretches(trace) if model.n and is_finite(model.f0) else ():
-            for name, column in _columns(Evidence(model, stretch, totals)):
+            evidence = Evidence(model, stretch, totals)
+            if "fall" in parts:  # a search step may have moved the iterate between two stretches
+                parts["fall"][-1][-1] += parts["value"][-1][-1] - evidence.f[0]
+                parts["value"][-1][-1], parts["x"][-1][-1] = (
+                    evidence.f[0],
+                    evidence.points.values[0],
+                )
+            for name, column in _columns(evidence):
                 parts.setdefault(name, []).append(column)
         columns = {name: np.concatenate(pieces) for name, pieces in parts.items()}
         x, scale = columns.pop("x"), floats(setup.scale or 1)
@@ -99,6 +107,7 @@ def history_of_trace(trace: Trace[N], objective: object = None) -> History:
             bounds=floats([model.lower, model.upper]) * scale,
             end=floats(last.x) * scale if isinstance(last, End) else None,
             scaled=setup.scale is not None,
+            has_search=setup.search_allowance > 0,
             quadratic=quadratic,
             **columns,
         )
@@ -113,6 +122,10 @@ def _stretches(trace: Trace[N]) -> Iterator[Stretch]:
             collector.end_iteration(record)
             if collector.size >= STRETCH_SIZE:
                 yield collector.take()
+        elif isinstance(record, Proposal):
+            if collector.size:
+                yield collector.take()
+            collector.add_proposal(record)
         elif isinstance(record, Start):
             collector.start(record)
     if collector.size:

@@ -60,7 +60,7 @@ def draw_path(history: History, axes: Axes) -> None:
         axes.add_patch(Rectangle(low, *(high - low), fc="white", ec=INK, lw=1.2, label="box"))
     if history.quadratic is not None:
         _draw_contours(history.quadratic, view, axes)
-    axes.plot(*x.T, color=BLUE, drawstyle="steps-post")
+    axes.plot(*x.T, color=BLUE, drawstyle="default" if history.has_search else "steps-post")
     axes.plot(*x.T, "o", color=BLUE, markersize=3, label="$x_k$")
     axes.plot(*x[0], "s", color=INK, markerfacecolor="white", markersize=7, label="start")
     axes.plot(*x[-1], "*", color=RED, markersize=12, label="end")

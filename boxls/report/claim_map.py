@@ -5,9 +5,9 @@
 
 import sys
 
-from boxls.invariants.claims.registry import CHECKERS
+from boxls.invariants.claims.registry import CHECKERS, SEARCH_INEQUALITIES, SEARCH_RULES
 from boxls.proofs_check.catalogue import OPEN, ProofStatus, checks_of, statuses
-from boxls.spec.claims import CLAIMS
+from boxls.spec.claims import ALL_CLAIMS
 
 _INTRODUCTION = """\
 # Map of the claims
@@ -18,17 +18,19 @@ statuses. A checker is a function in `invariants/`. A proof is a check that
 `boxls prove --claim ID` runs, with all that it rests on. A status is about exact arithmetic; only
 the checks named `binary64` are about floats.
 
+The last five claims are of [the search step](search.md), which is not the paper's.
+
 | claim | statement | status | checker | proof |
 |---|---|---|---|---|
 """
 
 
 def _row(claim: str, status: ProofStatus) -> str:
-    checker = CHECKERS[claim]
+    checker = (CHECKERS | SEARCH_RULES | SEARCH_INEQUALITIES)[claim]
     module = checker.__module__.removeprefix("boxls.invariants.")
     cells = (
         f"`{claim}`",
-        CLAIMS[claim].summary.replace("|", r"\|").replace("*", r"\*"),
+        ALL_CLAIMS[claim].summary.replace("|", r"\|").replace("*", r"\*"),
         status,
         f"[`{module}.{checker.__qualname__}`](../invariants/{module.replace('.', '/')}.py)",
         ", ".join(f"`{check.name}`" for check in checks_of(claim)) or "none",

@@ -79,7 +79,9 @@ def count_work(job: Job) -> list[Count]:
             "iterations": first,
             "evaluations": evaluations[first],
         }
-        most = worst_case(job.n, epsilon, gamma=GAMMA, initial_step=INITIAL_STEP, **fun.constants)
+        most = worst_case(
+            job.n, epsilon, gamma=GAMMA, initial_step=INITIAL_STEP, search=False, **fun.constants
+        )
         counts += [
             Count(job.family, job.n, epsilon, job.instance, measure, count, getattr(most, measure))
             for measure, count in found.items()

@@ -19,6 +19,7 @@ from boxls.solving.signatures import (
     Flag,
     FloatVector,
     MethodKeywords,
+    SearchChoice,
     Vector,
 )
 from boxls.spec.errors import suggestion
@@ -74,6 +75,7 @@ class AskTell(Generic[Value_co]):
         bounds: Bounds | None = None,
         *,
         exact: Flag | None = None,
+        search: SearchChoice | None = None,
         maxiter: Count | None = None,
         maxfev: Count | None = None,
         trace: Flag = False,
@@ -88,7 +90,7 @@ class AskTell(Generic[Value_co]):
             hint = suggestion(name, ["exact", *AskTellKeywords.__annotations__])
             raise TypeError(f"AskTell takes no argument {name!r}: {hint}")
         setup = read_setup(x0, bounds, exact=exact, **method)
-        self._session: Session[Any] = Session(setup, maxiter, maxfev)
+        self._session: Session[Any] = Session(setup, maxiter, maxfev, search)
         self._session.watch_as_asked(trace, check, None, known)
         self._session.keep_values(
             journal, str(journal_label) if journal_label else None, cache=cache

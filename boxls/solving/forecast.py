@@ -112,6 +112,8 @@ class Forecast(Generic[N]):
             except StopIteration as finished:
                 if not finished.value and max(state.tentative) <= setup.xtol:
                     break
+                if setup.search_allowance:  # nothing foretells where a search step will end
+                    break
         return None
 
     def _value(self, outcome: N | _Guess, state: State[N], step: N) -> N:

@@ -10,7 +10,8 @@ import numpy as np
 from boxls.invariants.engine.model import ETA_SHARE
 from boxls.invariants.objectives.smooth import typical_value_error
 from boxls.reference.arguments import read_parameters
-from boxls.reference.values import Point, read_count
+from boxls.reference.values import Point, read_count, read_flag
+from boxls.solving.search.run import search_allowance
 from boxls.spec import constants
 from boxls.spec.arithmetic import EPSILON, N, Number, root_bounds, show_number, to_float, to_number
 from boxls.spec.definitions import potential
@@ -42,11 +43,12 @@ def worst_case(
     theta: Number = DEFAULT_PARAMETERS.theta,
     c: Number = DEFAULT_PARAMETERS.c,
     eta_share: Number = ETA_SHARE,
+    search: bool = False,
 ) -> WorstCase:
     """Bounds on the work to reach χ < epsilon with n free variables.
 
     `value_gap` bounds f(x₀) − f_min, `initial_step` is the largest initial step Δ₀, and η is
-    `eta_share` times its limit (17).
+    `eta_share` times its limit (17). With `search`, the bounds hold for any search step.
     """
     size = read_count(n, "n", least=1)
     p = read_parameters(gamma, delta, theta, c, exact=True)
@@ -64,9 +66,11 @@ def worst_case(
     iterations = constants.iteration_bound(c_1, potential_gap, floor)
     gaining = constants.gaining_evaluation_bound(p, gap, floor)
     critical_floor = tolerance / constants.c2(p, L, L_max, M_g, root_n)
+    allowance = search_allowance(size) if read_flag(search, "search") else 0
+    spare = constants.spare_proposal_bound(Fraction(allowance), iterations)
     return WorstCase(
         math.floor(iterations),
-        int(constants.evaluation_bound(size, iterations, gaining)) + 1,
+        int(constants.evaluation_bound(size, iterations, gaining) + spare) + 1,
         math.floor(constants.iteration_bound(c_1, potential_gap, critical_floor)),
     )
 

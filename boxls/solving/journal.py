@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Generic
 
 import msgspec
+import numpy as np
 
 from boxls.reference.values import Point
 from boxls.solving.locked_file import LockedFile
@@ -26,11 +27,13 @@ from boxls.spec.formats.wire import (
     encode_numbers,
     encode_setup,
     require_format,
+    require_version_for,
+    version_for,
 )
 from boxls.spec.setup import Setup
 
 FORMAT = "boxls-journal"
-VERSION = 1
+VERSION = 2
 
 
 class _JournalHeader(msgspec.Struct, forbid_unknown_fields=True):
@@ -45,7 +48,14 @@ class _Entry(msgspec.Struct, forbid_unknown_fields=True):
     value: WireNumber
 
 
+class _Answer(msgspec.Struct, forbid_unknown_fields=True):
+    """Version 2: what the search answered when it was asked for a point."""
+
+    proposal: list[WireNumber] | None
+
+
 _HEADER, _ENTRY = msgspec.json.Decoder(_JournalHeader), msgspec.json.Decoder(_Entry)
+_ANSWER = msgspec.json.Decoder(_Answer)
 
 
 class Journal(Generic[N]):
@@ -60,9 +70,10 @@ class Journal(Generic[N]):
     ) -> None:
         self._path, self._absolute_path = Path(path), Path(path).absolute()
         self._setup: Setup[N] = setup
-        self._header = _JournalHeader(FORMAT, VERSION, objective, encode_setup(setup))
+        self._header = _JournalHeader(FORMAT, version_for(setup), objective, encode_setup(setup))
         # A point evaluated twice has two values, which differ if the objective is noisy.
         self._unused: defaultdict[Hashable, deque[N]] = defaultdict(deque)
+        self._answers: deque[Point | None] = deque()  # of the search, not yet replayed
         self._locked: LockedFile | None = self._open(self._path)
         try:
             self._file.seek(0)
@@ -79,15 +90,18 @@ class Journal(Generic[N]):
         return values.popleft() if values else None
 
     def append(self, point: Point, value: N) -> None:
-        if self._locked is None:
-            self._reopen()
-        try:
-            self._write(_line(_Entry(encode_numbers(point.tolist()), encode_number(value))))
-        except OSError:  # half a line must not stay in front of a second try
-            with suppress(OSError):
-                self._file.truncate(self._size)
-            raise
-        self._size = self._file.tell()
+        self._append(_Entry(encode_numbers(point.tolist()), encode_number(value)))
+
+    def settle_proposal(self, point: Point | None) -> Point | None:
+        """The answer that the search gave at this turn of the earlier run, or else this one.
+
+        A search may be random, or round otherwise on another machine. The run must follow its old
+        answers all the same, or it would never ask for the values that it has paid for.
+        """
+        if self._answers:
+            return self._answers.popleft()
+        self._append(_Answer(None if point is None else encode_numbers(point.tolist())))
+        return point
 
     def close(self) -> None:
         if self._locked is not None:
@@ -101,6 +115,17 @@ class Journal(Generic[N]):
     def _file(self) -> FileIO:
         assert self._locked is not None
         return self._locked.file
+
+    def _append(self, content: _Entry | _Answer) -> None:
+        if self._locked is None:
+            self._reopen()
+        try:
+            self._write(_line(content))
+        except OSError:  # half a line must not stay in front of a second try
+            with suppress(OSError):
+                self._file.truncate(self._size)
+            raise
+        self._size = self._file.tell()
 
     def _open(self, path: Path) -> LockedFile:
         try:
@@ -146,7 +171,9 @@ class Journal(Generic[N]):
     def _read_header(self, line: str) -> None:
         require_format(line, FORMAT, VERSION)
         theirs, ours = decode_line(_HEADER, line), self._header
-        stored = encode_setup(decode_setup(theirs.setup))
+        setup = decode_setup(theirs.setup)
+        require_version_for(setup, FORMAT, theirs.version)
+        stored = encode_setup(setup)
         # xtol only says when to stop, as a budget does.
         differing = [
             name
@@ -159,11 +186,18 @@ class Journal(Generic[N]):
             raise InputError(f"it belongs to a run with another {', '.join(differing)}")
 
     def _read_entry(self, line: str) -> None:
-        entry, exact = decode_line(_ENTRY, line), self._setup.exact
-        if len(entry.x) != len(self._setup.x0):
-            raise InputError(f"x has length {len(entry.x)}, but x0 has {len(self._setup.x0)}")
-        value = decode_number(entry.value, exact=exact)
-        self._unused[decode_numbers(entry.x, exact=exact)].append(value)
+        exact = self._setup.exact
+        if self._setup.search_allowance and '"proposal"' in line:
+            point = decode_line(_ANSWER, line).proposal
+            self._answers.append(None if point is None else np.array(self._read_point(point)))
+        else:
+            entry = decode_line(_ENTRY, line)
+            self._unused[self._read_point(entry.x)].append(decode_number(entry.value, exact=exact))
+
+    def _read_point(self, x: list[WireNumber]) -> tuple[N, ...]:
+        if len(x) != len(self._setup.x0):
+            raise InputError(f"x has length {len(x)}, but x0 has {len(self._setup.x0)}")
+        return decode_numbers(x, exact=self._setup.exact)
 
     def _drop_last_line(self) -> None:
         self._file.seek(0)

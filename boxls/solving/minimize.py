@@ -20,6 +20,7 @@ from boxls.solving.signatures import (
     FloatVector,
     MinimizeKeywords,
     ObjectiveFunction,
+    SearchChoice,
     Vector,
 )
 from boxls.spec.errors import NotRealError, brief
@@ -74,6 +75,7 @@ def minimize(
     theta: SupportsFloat = DEFAULT_PARAMETERS.theta,
     c: SupportsFloat = DEFAULT_PARAMETERS.c,
     xtol: SupportsFloat = DEFAULT_XTOL,
+    search: SearchChoice | None = None,
     maxiter: Count | None = None,
     maxfev: Count | None = None,
     callback: Callable[..., object] | None = None,
@@ -106,6 +108,8 @@ def minimize(
         theta: An unsuccessful iteration multiplies the steps by theta.
         c: No first trial is shorter than c times the largest step.
         xtol: The run converges when an unsuccessful iteration leaves no step above this.
+        search: An extension that tries further points between iterations: "quadratic" for the
+            minima of a model, or a function from a SearchState to a point or None.
         maxiter: The most passes over all coordinates. By default maxfev + 100,000.
         maxfev: The most evaluations. By default 20,000·(n + 1).
         callback: Called after each iteration with x, or with a Result if its one parameter is
@@ -142,7 +146,7 @@ def minimize(
         exact=exact,
         printed_line_13=printed_line_13,
     )
-    session = Session(setup, maxiter, maxfev)
+    session = Session(setup, maxiter, maxfev, search)
     session.watch_as_asked(trace, check, fun, known)
     if callback is not None:
         session.call_back(callback)

@@ -18,6 +18,7 @@ from boxls.solving.executors import submitter
 from boxls.solving.forecast import Forecast
 from boxls.solving.lookahead import Lookahead
 from boxls.solving.result import Result, result_of
+from boxls.solving.search.run import RunWithSearch, run_with_search
 from boxls.spec.arithmetic import N, to_float
 from boxls.spec.claims import SOUND
 from boxls.spec.errors import InputError, brief
@@ -35,9 +36,15 @@ class Session(Generic[N]):
     What an AskTell configures holds no closure, so that it can be copied and pickled.
     """
 
-    def __init__(self, setup: Setup[N], maxiter: object = None, maxfev: object = None) -> None:
+    def __init__(
+        self, setup: Setup[N], maxiter: object = None, maxfev: object = None, search: object = None
+    ) -> None:
         most_iterations, most_evaluations = read_budgets(len(setup.x0), maxiter, maxfev)
-        self.run: Run[N] = Run(setup, most_iterations)
+        self.run: Run[N] = (
+            Run(setup, most_iterations)
+            if search is None
+            else run_with_search(setup, most_iterations, search)
+        )
         self.evaluations: Evaluations[N] = Evaluations(self.run, most_evaluations)
         self.resources = ExitStack()  # closed when the run ends
         self._observers: list[Observer[N]] = []
@@ -103,6 +110,8 @@ class Session(Generic[N]):
             if not isinstance(journal, str | os.PathLike):
                 raise InputError(f"journal must be a path, got {brief(journal)}")
             self.evaluations.journal = Journal(journal, self.run.setup, objective)
+            if isinstance(self.run, RunWithSearch):
+                self.run.journal = self.evaluations.journal
 
     def solve(
         self,

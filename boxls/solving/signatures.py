@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from boxls.invariants.objectives.known import Known
 from boxls.reference.values import Point
+from boxls.solving.search.state import Proposer
 from boxls.spec.box import Box
 
 Entry = TypeVar("Entry")
@@ -48,6 +49,7 @@ ObjectiveFunction: TypeAlias = (
 )
 Count: TypeAlias = float | np.integer[Any]  # a whole number, which may be written as 1e4
 Flag: TypeAlias = bool | np.bool_
+SearchChoice: TypeAlias = Literal["quadratic"] | Proposer
 FilePath: TypeAlias = str | os.PathLike[str]
 
 
@@ -65,6 +67,7 @@ class MethodKeywords(TypedDict, total=False):
 
 
 class AskTellKeywords(MethodKeywords, total=False):
+    search: SearchChoice | None
     maxiter: Count | None
     maxfev: Count | None
     trace: Flag

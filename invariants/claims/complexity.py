@@ -71,6 +71,11 @@ def theorem_7_corrected(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
+def theorem_7_search(evidence: Evidence, allowance: Allowance) -> Checks:
+    """The count includes the proposals, and the bound their allowance q."""
+    yield from theorem_7_corrected(evidence, allowance)
+
+
 def theorem_6_printed(evidence: Evidence, allowance: Allowance) -> Checks:
     yield _iterations(evidence, allowance, *_printed_gap_and_floor(evidence, allowance))
 
@@ -122,14 +127,19 @@ def _evaluations(
 ) -> Inequality:
     iterations = _iteration_bound(evidence, value_gap, floor)
     gaining = constants.gaining_evaluation_bound(evidence.p, value_gap, floor)
-    bound = constants.evaluation_bound(evidence.model.n, iterations, gaining)
+
+    def total(iterations: Values, gaining: Values) -> Values:
+        q = evidence.model.setup.search_allowance  # 0 without a search step
+        papers = constants.evaluation_bound(evidence.model.n, iterations, gaining)
+        return papers + constants.spare_proposal_bound(q, iterations)
+
+    bound = total(iterations, gaining)
 
     def spread() -> Values:
         """Rounding before ⌊·⌋ can move the bound by whole steps."""
         wider, narrower = (1 + side * allowance.rounding_so_far for side in (1, -1))
         highest, lowest = (
-            constants.evaluation_bound(evidence.model.n, iterations * factor, gaining * factor)
-            for factor in (wider, narrower)
+            total(iterations * factor, gaining * factor) for factor in (wider, narrower)
         )
         return highest - lowest
 

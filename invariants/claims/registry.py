@@ -11,6 +11,7 @@ from boxls.invariants.claims import (
     steps,
 )
 from boxls.invariants.claims.rules import RuleChecker
+from boxls.invariants.claims.search_rules import ProposalChecker
 from boxls.invariants.claims.stopping import StopChecker
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
@@ -80,3 +81,10 @@ NEED_A_FLOOR = frozenset(
 )
 
 CHECKERS = RULES | INEQUALITIES
+
+# The claims of the optional search step, which are not the paper's.
+SEARCH_RULES = dict.fromkeys(("rule-E1", "rule-E2", "rule-E3"), ProposalChecker.proposal)
+SEARCH_INEQUALITIES = {
+    "theorem-4-search": stationarity.theorem_4_search,
+    "theorem-7-search": complexity.theorem_7_search,
+}

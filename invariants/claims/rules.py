@@ -13,10 +13,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+from boxls.invariants.claims.search_rules import ProposalChecker
 from boxls.invariants.claims.stopping import StopChecker
 from boxls.spec.arithmetic import EPSILON, is_finite
-from boxls.spec.claims import CLAIMS
-from boxls.spec.records import End, Evaluation, Iteration, Search, Start, Status
+from boxls.spec.claims import ALL_CLAIMS
+from boxls.spec.records import End, Evaluation, Iteration, Proposal, Search, Start, Status
 from boxls.spec.setup import Setup
 
 # (claim, iteration, coordinate, statement, left, relation, right)
@@ -27,8 +28,8 @@ class RuleChecker:
     """Counts what holds and what rounding leaves open, and complains of the rest."""
 
     def __init__(self, setup: Setup[float], complain: Complain) -> None:
-        self.held: dict[str, int] = dict.fromkeys(CLAIMS, 0)  # a plain dict counts fastest
-        self.undecided: dict[str, int] = dict.fromkeys(CLAIMS, 0)
+        self.held: dict[str, int] = dict.fromkeys(ALL_CLAIMS, 0)  # a plain dict counts fastest
+        self.undecided: dict[str, int] = dict.fromkeys(ALL_CLAIMS, 0)
         self._setup = setup
         self._p = setup.parameters
         self._complain = complain
@@ -39,6 +40,7 @@ class RuleChecker:
         self._k = self._searched = 0
         self._moved = False
         self._stop = StopChecker(setup, self._agree)
+        self._proposals = ProposalChecker(setup, self._equal)
         self._trials: list[Evaluation[float]] = []
         self._set_steps(setup.first_tentative)
 
@@ -98,8 +100,17 @@ class RuleChecker:
             self._equal("rule-A4", None, statement, int(record.successful), int(self._moved))
         self._stop.went_on(self._value)
         self._stop.iteration(record.tentative, moved=self._moved)
+        self._proposals.iteration()
         self._set_steps(record.tentative)
         self._k, self._searched, self._moved, self._trials = self._k + 1, 0, False, []
+
+    def proposal(self, record: Proposal[float]) -> None:
+        """E1 to E3."""
+        in_turn = self._k > 0 and not self._searched and not self._trials
+        self._stop.went_on(self._value)
+        self._proposals.proposal(record, self._value, self._steps, in_turn=in_turn)
+        if record.accepted:
+            self._x, self._value = list(record.x), record.value
 
     def end(self, record: End[float]) -> None:
         """S2. A budget may have cut the last search short."""

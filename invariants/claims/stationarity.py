@@ -147,8 +147,8 @@ def theorem_2(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
-def theorem_4(evidence: Evidence, allowance: Allowance) -> Checks:
-    """The finite reasons why χ(x_k) → 0 and ‖x_{k+1} − x_k‖ → 0."""
+def theorem_4_search(evidence: Evidence, allowance: Allowance) -> Checks:
+    """The finite reason why χ(x_k) → 0: the half of Theorem 4 that survives a search step."""
     model = evidence.model
     c_2 = constants.c2(evidence.p, model.L, model.L_max, allowance.certain_M_g, model.root_n)
     yield Inequality(
@@ -158,6 +158,11 @@ def theorem_4(evidence: Evidence, allowance: Allowance) -> Checks:
         rounding=allowance.rounding_so_far,
         noise=lambda: c_2**2 * allowance.value_gap,
     )
+
+
+def theorem_4(evidence: Evidence, allowance: Allowance) -> Checks:
+    """The finite reasons why χ(x_k) → 0 and ‖x_{k+1} − x_k‖ → 0."""
+    yield from theorem_4_search(evidence, allowance)
     move = np.abs(np.diff(evidence.points.values, axis=0))
     yield Inequality(
         "|x_{k+1} − x_k| ≤ Δ_{k+1} in each coordinate",

@@ -11,7 +11,7 @@ import numpy as np
 from boxls.invariants.engine.shapes import BySearch, ByTrial
 from boxls.invariants.rationals import working_array
 from boxls.spec.arithmetic import Integers, Mask, N, Number, Numbers
-from boxls.spec.records import Evaluation, Iteration, Search, Start
+from boxls.spec.records import Evaluation, Iteration, Proposal, Search, Start
 from boxls.spec.setup import Setup
 
 
@@ -136,6 +136,12 @@ class Collector(Generic[N]):
         self._states.append((self._value, tuple(self._x), record.tentative))
         self._ends.append((len(self._searches), len(self._trials)))
         self.size = len(self._ends) + len(self._searches) + len(self._trials)
+
+    def add_proposal(self, record: Proposal[N]) -> None:
+        """Move the start of the next stretch. Whatever came before must have been taken."""
+        if record.accepted and self._states:
+            self._x, self._value = list(record.x), record.value
+            self._states[-1] = record.value, record.x, self._states[-1][2]
 
     def take(self) -> Stretch:
         values, points, steps = zip(*self._states, strict=True)

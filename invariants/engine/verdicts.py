@@ -34,6 +34,8 @@ class Need(StrEnum):
     PRINTED_LINE_13 = "needs a run with line 13 as printed"
     FLOOR = "with no floor, c = 0 and so c₁ = 0: Theorem 3 and what rests on it promise nothing"
     PROSE_LINE_13 = "needs line 13 as the prose has it"
+    SEARCH = "needs a run with a search step"
+    NO_SEARCH = "does not carry over to a run with a search step"
 
 
 class Missing(Exception):

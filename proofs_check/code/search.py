@@ -43,7 +43,7 @@ class _OwnCoordinate(Sealed):
         return self
 
 
-class _SearchState(Sealed):
+class _LineSearchState(Sealed):
     def __setattr__(self, field: str, value: object) -> None:
         if field != "value":
             super().__setattr__(field, value)
@@ -65,7 +65,7 @@ class SearchRun:
 
         self.i = Sealed("i")
         self.x = _OwnCoordinate("state.x", index=self.i, entry=y)
-        self.state = _SearchState("state", x=self.x, value=f_y)
+        self.state = _LineSearchState("state", x=self.x, value=f_y)
         self.trials: list[Answered] = []
         self.carried: dict[str, str] | None = None  # by variable, which of _CARRIED it holds
         self.in_pass = False

@@ -24,6 +24,7 @@ from boxls.proofs_check.constants.algebra import (
 from boxls.proofs_check.mathematics.criticality import proposition_1, proposition_2
 from boxls.proofs_check.mathematics.premises import accepted, lower_model, potential, upper_model
 from boxls.proofs_check.mathematics.search import two_wasted
+from boxls.proofs_check.mathematics.search_step import proposals_pay
 from boxls.proofs_check.symbols import PARAMETERS, Term
 from boxls.spec import constants
 from boxls.spec.parameters import Parameters
@@ -263,6 +264,13 @@ def evaluation_bound() -> Term:
     wasted = ceiling_on(v.evaluations, two_wasted.statement.formula) - v.gaining
     searches = (Dummy(), 1, v.n), (Dummy(), 1, floor(v.most_iterations))
     return summation(wasted, *searches) + floor(v.most_gaining)
+
+
+@derives("theorem-7-search", v.q, v.most_iterations)
+def spare_proposal_bound() -> Term:
+    """The proposals that gain too little, summed over all the search steps."""
+    within_allowance, *_ = proposals_pay.end.statement.then
+    return summation(ceiling_on(v.spare, within_allowance), (Dummy(), 1, floor(v.most_iterations)))
 
 
 @derives("proposition-5", PARAMETERS, v.L_i)

@@ -129,6 +129,32 @@ RUN = Recurrence(
     fixed={v.f_0, v.Delta_0, v.eta, v.epsilon, v.n, v.c_1, v.c_2, v.m},
 )
 
+# The proposals of the optional search step, by rules E2 and E3. The code is tested against them.
+_FREE = accepted(v.f_now, v.f_proposed, v.Delta_next)
+SEARCH_STEP = Recurrence(
+    {
+        v.f_now: (v.f_next, If(v.f_proposed < v.f_now, v.f_proposed, v.f_now), v.f_searched),
+        v.spare_so_far: (0, v.spare_so_far + If(_FREE, 0, 1), v.spare),
+        v.free_so_far: (0, v.free_so_far + If(_FREE, 1, 0), v.free),
+    },
+    fixed={v.f_next, v.Delta_next, v.q},
+    entered=[v.q >= 0],
+    passing=[v.spare_so_far + 1 <= v.q],
+)
+
+# The iterations, each followed by a search step. That may move x any distance.
+_ALL_MADE = v.evaluations_k + v.spare + v.free
+SEARCHED_RUN = Recurrence(
+    {
+        **{variable: row for variable, row in RUN.variables.items() if variable != v.sum_travel},
+        v.f_k: (v.f_0, v.f_searched, v.f_k),
+        v.all_evaluations: (0, v.all_evaluations + _ALL_MADE, v.all_evaluations),
+        v.all_gaining: (0, v.all_gaining + v.gaining_k + v.free, v.all_gaining),
+    },
+    fixed={*RUN.fixed, v.q},
+    entered=[v.q >= 0],
+)
+
 
 @premise(Source.HYPOTHESIS)
 def ranges() -> list[Formula]:

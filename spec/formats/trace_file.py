@@ -23,12 +23,14 @@ from boxls.spec.formats.wire import (
     encode_setup,
     json_schema,
     require_format,
+    require_version_for,
+    version_for,
 )
 from boxls.spec.records import Observer, Record, Status
 from boxls.spec.setup import Setup
 
 FORMAT = "boxls-trace"
-VERSION = 1
+VERSION = 2
 Index = Annotated[int, msgspec.Meta(ge=0)]
 _StatusWord = Literal[
     "converged", "maxfev", "maxiter", "unbounded", "stalled", "callback", "unfinished"
@@ -53,7 +55,7 @@ class HeaderLine(_Line):
     """The first line."""
 
     format: Literal["boxls-trace"]
-    version: Literal[1]
+    version: Literal[1, 2]
     setup: WireSetup
 
 
@@ -92,6 +94,14 @@ class IterationLine(_Line):
     tentative: list[WireNumber]
 
 
+class ProposalLine(_Line):
+    """Version 2: f at a point that the search step proposed, and whether the run moved there."""
+
+    x: list[WireNumber]
+    value: WireNumber
+    accepted: bool
+
+
 class EndLine(_Line):
     """The last line."""
 
@@ -100,14 +110,18 @@ class EndLine(_Line):
     value: WireNumber
 
 
-_AnyLine = HeaderLine | StartLine | EvaluationLine | SearchLine | IterationLine | EndLine
+_AnyLine = (
+    HeaderLine | StartLine | EvaluationLine | SearchLine | IterationLine | ProposalLine | EndLine
+)
 _DECODER: msgspec.json.Decoder[_AnyLine] = msgspec.json.Decoder(_AnyLine)
 
 
 def schema() -> dict[str, object]:
     """The JSON Schema of one line, as shipped in trace.schema.json."""
     published = {kind: kind.__name__.removesuffix("Line") for kind in _Line.__subclasses__()}
-    return json_schema(_AnyLine, published, title=f"One line of a {FORMAT} file, version {VERSION}")
+    return json_schema(
+        _AnyLine, published, title=f"One line of a {FORMAT} file, versions 1 to {VERSION}"
+    )
 
 
 @contextmanager
@@ -122,7 +136,7 @@ def writing_trace(path: str | PathLike[str], setup: Setup[N]) -> Iterator[Observ
                 error.filename = fspath(path)
                 raise
 
-        write(HeaderLine("boxls-trace", 1, encode_setup(setup)))
+        write(HeaderLine("boxls-trace", version_for(setup), encode_setup(setup)))
         yield lambda record: write(_encode(record))
 
 
@@ -140,6 +154,7 @@ def parse_trace(name: str, text: Iterable[str]) -> tuple[Setup[Any], Iterator[Re
         header = decode_line(_DECODER, first)
         assert isinstance(header, HeaderLine)  # no other line has a "format"
         setup = decode_setup(header.setup)
+        require_version_for(setup, FORMAT, header.version)
     except InputError as error:
         raise InputError(f"{name}, line {number}: {error}") from error
     return setup, _read_records(name, lines, number, setup)
@@ -177,6 +192,8 @@ def _encode(record: Record[N]) -> _AnyLine:
             )
         case records.Iteration(k, successful, tentative):
             return IterationLine(k, successful, encode_numbers(tentative))
+        case records.Proposal(x, value, accepted):
+            return ProposalLine(encode_numbers(x), number(value), accepted)
         case records.Start(value):
             return StartLine(number(value))
         case records.End(status, x, value):
@@ -209,9 +226,13 @@ def _decode(line: _AnyLine, setup: Setup[N]) -> Record[N]:
             )
         case IterationLine(k, successful, tentative):
             return records.Iteration(k, successful, vector(tentative))
+        case ProposalLine(x, value, accepted):
+            if not setup.search_allowance:
+                raise InputError("a proposal, but the header has no search_allowance")
+            return records.Proposal(vector(x), number(value), accepted)
         case StartLine(value):
             return records.Start(number(value))
         case EndLine(status, x, value):
             ending = _STATUSES[status], vector(x), number(value)
-            return records.End(*ending, may_predate_shortfalls=True)
+            return records.End(*ending, may_predate_shortfalls=version_for(setup) == 1)
     raise InputError("a second header: a file holds one run")

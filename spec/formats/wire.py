@@ -21,7 +21,9 @@ _Text = Annotated[
 ]
 # A finite float is a JSON number. A Fraction, an infinity or NaN is a string.
 WireNumber: TypeAlias = int | float | _Text
-_WHOLE_WITH_POINT = re.compile(r'("(?:version|i|k|sign)"\s*:\s*-?[0-9]+)\.0+(?=\s*[,}])')
+_WHOLE_WITH_POINT = re.compile(
+    r'("(?:version|i|k|sign|search_allowance)"\s*:\s*-?[0-9]+)\.0+(?=\s*[,}])'
+)
 _BARE_WORD = re.compile(r"[:,\[] ?-?(?:nan|inf|infinity) ?[,\]}]", re.IGNORECASE)
 
 
@@ -82,7 +84,7 @@ class _Stamp(msgspec.Struct):
     version: int = 0
 
 
-def require_format(first_line: str, name: str, version: int) -> None:
+def require_format(first_line: str, name: str, newest: int) -> None:
     """Refuse a first line that does not announce this format in a version known here."""
     try:
         stamp = decode_line(msgspec.json.Decoder(_Stamp), first_line)
@@ -90,8 +92,21 @@ def require_format(first_line: str, name: str, version: int) -> None:
         raise InputError(f"not the header of a {name} file: {error}") from error
     if stamp.format != name:
         raise InputError(f'not a {name} file: the header lacks "format": "{name}"')
-    if stamp.version != version:
-        raise InputError(f"{name} version {stamp.version} is unknown; this boxls reads {version}")
+    if not 1 <= stamp.version <= newest:
+        raise InputError(
+            f"{name} version {stamp.version} is unknown; this boxls reads 1 to {newest}"
+        )
+
+
+def version_for(setup: Setup[N]) -> Literal[1, 2]:
+    """The oldest version of a trace or a journal that can hold the run. 2 adds the search step."""
+    return 2 if setup.search_allowance else 1
+
+
+def require_version_for(setup: Setup[N], name: str, version: int) -> None:
+    if version != version_for(setup):
+        run = "with" if setup.search_allowance else "without"
+        raise InputError(f"{name} version {version} is unknown for a run {run} a search_allowance")
 
 
 class WireSetup(msgspec.Struct, forbid_unknown_fields=True):
@@ -109,6 +124,7 @@ class WireSetup(msgspec.Struct, forbid_unknown_fields=True):
     xtol: WireNumber
     printed_line_13: bool = False
     x_scale: list[WireNumber] | None = None
+    search_allowance: Annotated[int, msgspec.Meta(ge=1)] | msgspec.UnsetType = msgspec.UNSET
 
 
 def encode_setup(setup: Setup[N]) -> WireSetup:
@@ -120,7 +136,19 @@ def encode_setup(setup: Setup[N]) -> WireSetup:
     scale = None if setup.scale is None else encode_numbers(setup.scale)
     arithmetic: Literal["float", "exact"] = "exact" if setup.exact else "float"
     return WireSetup(
-        arithmetic, x0, lower, upper, steps, gamma, delta, theta, c, xtol, p.printed_line_13, scale
+        arithmetic,
+        x0,
+        lower,
+        upper,
+        steps,
+        gamma,
+        delta,
+        theta,
+        c,
+        xtol,
+        p.printed_line_13,
+        scale,
+        setup.search_allowance or msgspec.UNSET,
     )
 
 
@@ -134,6 +162,7 @@ def decode_setup(wire: WireSetup) -> Setup[Any]:
         Parameters(gamma, delta, theta, c, wire.printed_line_13),
         xtol,
         None if wire.x_scale is None else numbers(wire.x_scale),
+        0 if wire.search_allowance is msgspec.UNSET else wire.search_allowance,
     )
     setup.validate()
     return setup

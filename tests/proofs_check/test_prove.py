@@ -15,7 +15,7 @@ from boxls.proofs_check.mathematics.logic import obligation
 from boxls.proofs_check.runner import CheckResult
 from boxls.reference import algorithm
 from boxls.spec import constants
-from boxls.spec.claims import CLAIMS
+from boxls.spec.claims import ALL_CLAIMS
 from boxls.spec.witnesses import WITNESSES
 
 BY_NAME = {check.name: check for check in catalogue.CHECKS}
@@ -99,7 +99,7 @@ def test_without_z3_the_run_is_not_passed_off_as_complete(cli, monkeypatch):
     }
     rows = [line.split(maxsplit=1) for line in shown.splitlines()]
     assert ["theorem-3", "not run"] in rows
-    assert not any("proved" in row[1] for row in rows if row and row[0] in CLAIMS)
+    assert not any("proved" in row[1] for row in rows if row and row[0] in ALL_CLAIMS)
     assert "11 ≤ 5 is false" in shown
 
 
@@ -200,12 +200,12 @@ def test_checks_have_their_own_names_and_follow_what_they_rest_on():
         assert check.name not in seen
         assert check.says
         assert set(check.after) <= seen
-        assert set(check.claims) <= CLAIMS.keys()
+        assert set(check.claims) <= ALL_CLAIMS.keys()
         seen.add(check.name)
 
 
 def test_every_check_serves_a_claim_or_the_deviations():
-    needed = catalogue.needed_for(CLAIMS)
+    needed = catalogue.needed_for(ALL_CLAIMS)
     others = [check.name for check in catalogue.CHECKS if check not in needed]
     assert [name for name in others if not name.startswith("deviating-")] == []
 

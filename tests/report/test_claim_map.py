@@ -7,7 +7,7 @@ from boxls.proofs_check import catalogue
 from boxls.proofs_check.catalogue import ProofStatus
 from boxls.proofs_check.checks import Kind
 from boxls.report import claim_map
-from boxls.spec.claims import CLAIMS, Standing
+from boxls.spec.claims import ALL_CLAIMS, Standing
 from support.paths import ROOT
 
 MAP = ROOT / "spec" / "map.md"
@@ -26,7 +26,7 @@ def test_the_map_is_current_and_is_made_without_z3():
 def test_every_claim_has_a_whole_row_and_its_checker_a_file():
     rows = [line for line in claim_map.page().splitlines() if line.startswith("| `")]
     cells = [row.replace(r"\|", "").strip("| ").split(" | ") for row in rows]
-    assert [row[0].strip("`") for row in cells] == list(CLAIMS)
+    assert [row[0].strip("`") for row in cells] == list(ALL_CLAIMS)
     for _, _, status, checker, proof in cells:
         assert (MAP.parent / checker.split("](")[1].rstrip(")")).is_file()
         assert (proof == "none") == (status == ProofStatus.TESTED)
@@ -41,7 +41,7 @@ def test_each_status_fits_the_standing_of_its_claim():
         Standing.RULE: {ProofStatus.PROVED, ProofStatus.TESTED},
     }
     for claim, status in claim_map.statuses().items():
-        assert status in fitting[CLAIMS[claim].standing], claim
+        assert status in fitting[ALL_CLAIMS[claim].standing], claim
 
 
 def test_a_status_comes_from_the_checks_that_exist(monkeypatch):
@@ -53,7 +53,7 @@ def test_a_status_comes_from_the_checks_that_exist(monkeypatch):
 
 def test_no_statement_about_a_limit_is_called_proved():
     about_limits = (ROOT / "spec" / "claims.md").read_text("utf-8").split("about limits\n")[1]
-    listed = [claim for claim in CLAIMS if f"| `{claim}` |" in about_limits.split("\n## ")[0]]
+    listed = [claim for claim in ALL_CLAIMS if f"| `{claim}` |" in about_limits.split("\n## ")[0]]
     assert "corollary-1" in listed
     for claim in listed:
         assert claim_map.statuses()[claim] in (ProofStatus.FINITE, ProofStatus.ONE_STEP)

@@ -1,0 +1,1 @@
+"""The optional search step of spec/search.md. It is an extension, and not the paper's."""
