@@ -1,9 +1,8 @@
 """The claims, checked on a table as far as its columns and the stated facts allow."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +12,7 @@ from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Column, Stretch, stretch_of_rows
 from boxls.invariants.engine.verdicts import Need, Report, Tally
 from boxls.logs.stated import BOUNDS, PARAMETERS, Stated, parameters_of
-from boxls.logs.table import Block, LogTable
+from boxls.logs.table import Block, LogTable, Reading
 from boxls.spec.box import Box
 from boxls.spec.errors import InputError, brief
 from boxls.spec.parameters import Parameters
@@ -35,6 +34,8 @@ _BEYOND_TABLES = (
     *("theorem-7", "theorem-8", "inequality-36"),
     *("proposition-3", "proposition-5", "proposition-6", "proposition-7"),
 )
+_SHARP = 0.1  # the largest relative doubt in Δ with which a wrong θ would still show
+_X = "the columns of x"
 _REMEDIES: dict[str | None, str] = {
     Need.GRADIENT: "--problem with a quadratic",
     Need.SOLUTION: "--problem with a solution under [check]",
@@ -42,43 +43,62 @@ _REMEDIES: dict[str | None, str] = {
 }
 
 
-class TableChecker:
-    """Turns blocks of rows into stretches, and withholds each verdict that would be a guess."""
+@dataclass(frozen=True)
+class Task:
+    """What to check on a log, and with what facts."""
 
-    def __init__(
-        self,
-        table: LogTable,
-        stated: Stated,
-        claims: Iterable[str],
-        replay: str,
-        *,
-        as_printed: bool = False,
-    ) -> None:
-        self._table, self._numbers, self._replay = table, stated.numbers, replay
-        self._block, self._scale = next(table.blocks()), np.array(self._numbers.get("x_scale", 1.0))
+    stated: Stated
+    claims: tuple[str, ...]
+    usual_claims: tuple[str, ...]  # those that would be checked without --claim
+    replay: str  # a command, to be ended by a claim's id
+    as_printed: bool = False
+    steps_are_chosen: bool = False  # the user has said which columns hold them
+
+
+class TableChecker:
+    """Checks one reading of a table, and withholds each verdict that would be a guess."""
+
+    def __init__(self, table: LogTable, task: Task, reading: Reading) -> None:
+        self.table, self.reading, self._replay = table, reading, task.replay
+        stated, self._numbers = task.stated, task.stated.numbers
+        self._scale = np.array(self._numbers.get("x_scale", 1.0))
         sizes = _sizes(table, stated)
         self._x_is_whole = len(sizes) > 1  # else it may be the first few coordinates
         parameters = parameters_of(stated)
-        if as_printed:
+        if task.as_printed:
             parameters = replace(parameters, printed_line_13=True)
         setup = self._setup(_agreed(sizes), parameters)
         self._model = Model(setup, stated.objective, stated.known, stated.eta_share)
-        self._checker = StretchChecker(self._model, claims, replay=self._replay_rows)
+        self._checker = StretchChecker(self._model, task.claims, replay=self._replay_rows)
+        self._has_sharp_failure = False
+        is_sized = sizes.keys() - {_X}
+        self.stated_sizes = sorted({len(setup.x0), self._model.n}) if is_sized else []
 
     @property
     def eta(self) -> float | None:
         return float(self._model.eta) if {"gamma", "delta"} <= self._numbers.keys() else None
 
-    def check(self, progress: Callable[[int], None] = lambda rows: None) -> Report:
-        report = self._checker.report
-        for block in self._table.blocks():
-            self._block = block
-            before = self._reported(report) if block.may_be_cut else None
-            self._checker.check(self._stretch(block))
-            if before is not None and _violated(self._reported(report)) > _violated(before):
-                return self._without_last_row(before)
+    def check(
+        self, progress: Callable[[int], None] = lambda rows: None, *, until_violated: bool = False
+    ) -> Report:
+        for block in self.table.blocks(self.reading):
+            self._checker.check(stretch := self._stretch(block))
+            is_sharp = stretch.Delta.doubt <= _SHARP * stretch.Delta.values
+            self._has_sharp_failure |= bool((~stretch.successful & is_sharp[1:]).any())
             progress(block.first + len(block.lines))
-        return self._reported(report)
+            if until_violated and self._reported(self._checker.report).violations:
+                break
+        return self._reported(self._checker.report)
+
+    def has_tested_theta(self, report: Report) -> bool:
+        """Whether a failure was held against θ, with digits enough to have refuted it."""
+        is_checked = any(report[claim].checks for claim in report.keys() & {"lemma-1", "rule-A5"})
+        return is_checked and self._has_sharp_failure
+
+    def lines_around(self, iteration: int) -> tuple[int, int]:
+        """Those with the iterates before and after an iteration, as the log numbers it."""
+        before, after = self.reading.iterates[iteration - self.reading.first_iteration :][:2]
+        return self.table.line_of(before), self.table.line_of(after)
 
     def claims_wanting_flags(self) -> list[str]:
         """Those for which the log would do, if more were stated."""
@@ -95,7 +115,7 @@ class TableChecker:
         def vector(values: ArrayLike) -> tuple[float, ...]:
             return tuple(np.broadcast_to(np.divide(values, self._scale), size).tolist())
 
-        numbers, x = self._numbers, self._block.x
+        numbers, x = self._numbers, next(self.table.blocks(self.reading)).x
         box = Box(vector(numbers.get("lower", -math.inf)), vector(numbers.get("upper", math.inf)))
         box.validate()
         if not box.free:
@@ -126,35 +146,30 @@ class TableChecker:
         if logged is None:
             return derived
         if (apart := np.abs(logged.values - largest) > logged.doubt + derived.doubt).any():
-            row, name = int(apart.argmax()), brief(self._table.columns.named("Delta")[0])
+            row, name = int(apart.argmax()), brief(self.table.columns.named("Delta")[0])
             cause = f"{name} is {logged.values[row]}, but the largest step is {largest[row]}"
-            remedy = "leave one out with --column Delta= or --column steps="
+            remedy = "leave one out with --column Delta= or --column steps=; else give --digits"
             raise self._error(block, row, f"{cause}: if they are not Δ and α̃, {remedy}")
         return logged
 
     def _error(self, block: Block, row: int, cause: str) -> InputError:
-        return InputError(f"{self._table.name}, line {block.lines[row]}: {cause}")
-
-    def _without_last_row(self, report: Report) -> Report:
-        cause = "the file ends without a line break, so the last number may be cut short"
-        error = self._error(self._block, 1, f"{cause}: if it is whole, add one")
-        if not report.violations:
-            raise error
-        warnings.warn(f"{error}; the row is left out", stacklevel=1)
-        return report
+        return InputError(f"{self.table.name}, line {block.lines[row]}: {cause}")
 
     def _replay_rows(self, claim: str, k: int) -> str:
-        before, after = self._block.lines[k - self._block.first :][:2]
+        before, after = self.lines_around(k + self.reading.first_iteration)
         return f"{self._replay}{claim}  # lines {before} and {after}"
 
     def _reported(self, found: Report) -> Report:
         """The verdicts that rest on stated facts alone, with iterations numbered as in the log."""
-        report, offset = Report(found), self._table.first_iteration
+        report, offset = Report(found), self.reading.first_iteration
         for claim, tally in found.items():
             flags = self._flags_wanted(claim)
             report[claim].missing = _need(claim, tally, flags)
             if not flags:
                 report[claim].add(tally)
+            elif claim == "inequality-35" and tally.violation and tally.violation.right < 0:
+                rise = replace(tally.violation, statement="0 ≤ the gain of an iteration", left=0.0)
+                report[claim].add(Tally(violated=tally.violated, violation=rise))
             if violation := report[claim].violation:
                 report[claim].violation = replace(violation, iteration=violation.iteration + offset)
         if found.identified_at is not None:
@@ -165,8 +180,8 @@ class TableChecker:
 def _sizes(table: LogTable, stated: Stated) -> dict[str, int]:
     """The number of variables, by each source that gives one."""
     counts = {
-        "the columns of x": len(table.columns.positions["x"]),
-        "the columns of steps": len(table.columns.positions["steps"]),
+        _X: table.columns.size("x"),
+        "the columns of steps": table.columns.size("steps"),
         "the problem file": len(stated.in_file.get("x0", ())),
         **{f"--{side}": len(ends) for side, ends in stated.flags.items() if len(ends) > 1},
     }
@@ -188,7 +203,3 @@ def _need(claim: str, tally: Tally, flags: list[str]) -> str | None:
     if tally.missing in _REMEDIES:
         return f"{tally.missing}: give {_REMEDIES[tally.missing]}"
     return tally.missing or (f"needs {', '.join(flags)}" if flags else None)
-
-
-def _violated(report: Report) -> int:
-    return sum(tally.violated for tally in report.values())

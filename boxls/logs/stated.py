@@ -18,6 +18,8 @@ from boxls.spec.parameters import Parameters
 from boxls.spec.setup import Setup
 
 PARAMETERS, BOUNDS = ("gamma", "delta", "theta", "c"), ("lower", "upper")
+# With γ and c next to 0, only a rise of f violates (35), and that does for any γ and c.
+_STAND_INS = {"gamma": 1e-60, "delta": 0.5, "theta": 0.5, "c": 1e-60}
 Vectors = Mapping[str, tuple[Number, ...]]  # by name; a single entry stands for every coordinate
 
 
@@ -58,7 +60,9 @@ class Stated:
 def read_stated(flags: Mapping[str, str | None], file: Path | None) -> Stated:
     """`flags` has the text, if any, of each of PARAMETERS and BOUNDS."""
     stated = Stated({key: _numbers(key, text) for key, text in flags.items() if text is not None})
-    parameters_of(stated).validate()
+    parameters = parameters_of(stated)
+    has_no_floor = stated.flags.get("c") == (0,)  # no run of the method, but of many codes
+    (replace(parameters, c=1.0) if has_no_floor else parameters).validate()
     if file is None:
         return stated
     problem = read_problem(file)
@@ -77,9 +81,9 @@ def read_stated(flags: Mapping[str, str | None], file: Path | None) -> Stated:
 
 
 def parameters_of(stated: Stated) -> Parameters[float]:
-    """With ½ standing in for each that is not stated: withhold whatever depends on one."""
+    """With a stand-in for each that is not stated: withhold whatever depends on one."""
     numbers = stated.numbers
-    gamma, delta, theta, c = (numbers.get(key, (0.5,))[0] for key in PARAMETERS)
+    gamma, delta, theta, c = (numbers.get(key, (_STAND_INS[key],))[0] for key in PARAMETERS)
     return Parameters(gamma, delta, theta, c, numbers.get("printed_line_13") == (1,))
 
 

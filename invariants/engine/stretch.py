@@ -92,10 +92,12 @@ def stretch_of_rows(
 
 
 def _changed(column: Column) -> Mask:
-    """Two cells that end at different places may show one number, and yet differ."""
+    """Two cells may show one number and yet differ: by less than a unit, or in where they end."""
     before, after = column.doubt[:-1], column.doubt[1:]
     same_place = np.abs(before - after) < before / 2
-    return np.abs(np.diff(column.values, axis=0)) > np.where(same_place, 0.0, before + after)
+    nearly_a_unit = np.maximum(before - 4 * np.spacing(np.abs(column.values[:-1])), 0.0)
+    least = np.where(same_place, nearly_a_unit, before + after)
+    return np.abs(np.diff(column.values, axis=0)) > least
 
 
 def _undoubted(values: Numbers) -> Column:

@@ -1,13 +1,17 @@
 """The one place where users' files are decoded."""
 
 import codecs
+import gzip
 import io
+import zlib
 from collections.abc import Iterator
 from os import PathLike, fspath
 
 from boxls.spec.errors import InputError
 
 MAX_LINE_LENGTH = 1 << 24
+_GZIP = b"\x1f\x8b"
+_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods are zip archives; .xls
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -30,13 +34,22 @@ def detect_encoding(head: bytes) -> str:
 def read_lines(path: str | PathLike[str]) -> Iterator[str]:
     """Stream a file's lines, without a BOM. Each ends in "\\n" unless the file stops short of it.
 
+    A gzip file is unpacked on the way.
     Bytes that do not decode become U+FFFD. In a title or a comment written in a legacy code page
     that is harmless, and no reader takes it for part of a number or a key.
     """
     name = fspath(path)
     try:
         with open(path, "rb") as raw:
-            yield from decode_lines(raw, name)
+            head = raw.peek(4)
+            if head.startswith(_SPREADSHEETS):
+                raise InputError(f"{name} is a spreadsheet or an archive: save it as CSV")
+            if head.startswith(_GZIP):
+                yield from decode_lines(io.BufferedReader(gzip.GzipFile(fileobj=raw)), name)
+            else:
+                yield from decode_lines(raw, name)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: the gzip file is damaged or cut short ({error})") from error
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from error
 

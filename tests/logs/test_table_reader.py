@@ -7,7 +7,8 @@ import re
 import pytest
 
 from boxls.logs.columns import read_choices
-from boxls.logs.table import open_table
+from boxls.logs.rows import RowReader
+from boxls.logs.table import Reading, open_table
 from boxls.spec.formats.text import read_lines
 from support.table_logs import random_log
 
@@ -73,8 +74,8 @@ FORMS = {
 
 
 def numbers_in(path, *flags):
-    with open_table("log", read_lines(path), read_choices(flags)) as table:
-        blocks = list(table.blocks())
+    with open_table(RowReader("log", read_lines(path), read_choices(flags))) as table:
+        blocks = list(table.blocks(Reading(range(table.rows))))
     return {
         name: [
             row
@@ -94,6 +95,7 @@ def log(tmp_path):
     return write
 
 
+@pytest.mark.filterwarnings("ignore:.*taken for no row")
 @pytest.mark.parametrize("form", FORMS)
 def test_a_form_reads_as_the_clean_table(log, form):
     assert numbers_in(log(FORMS[form])) == NUMBERS
@@ -131,14 +133,14 @@ UNNUMBERED = "f,delta\n5,1\n3,1\n"
         (BODY, "line 1: no header"),
         (CLEAN.replace(",f,", ",energy,"), "line 1: no column for f"),
         (CLEAN.replace("delta", "h"), "line 1: no column for Δ"),
-        (CLEAN.replace("k,", "step,"), "line 1: 'step' (column 1) or 'delta' (column 3)"),
+        (CLEAN.replace("x1", "step"), "line 1: 'delta' (column 3) or 'step' (column 4)"),
         (CLEAN.replace("x2", "x3"), "line 1: the columns of x have 'x3' where number 2"),
         (CLEAN.replace(ROWS[1], ""), "line 3: iteration 2 follows iteration 0"),
-        (CLEAN + ROWS[3], "line 6: iteration 3 follows iteration 3"),
+        (CLEAN.replace(ROWS[2], ROWS[2] * 2), "line 5: iteration 2 follows iteration 2"),
         (CLEAN + CLEAN, "line 7: iteration 0 follows iteration 3"),
         (CLEAN + "k,delta,f,x1,x2\n4,1,3,1,2\n", "line 6: a header with its columns in another"),
         (UNNUMBERED * 2, "line 5: f rises after a break"),
-        (UNNUMBERED + "l,0.5\n3,0.25\n", "line 4: 'l,0.5' is no row"),
+        (UNNUMBERED + "l,0.5\n3,0.25\n", "line 4: 'l' under 'f'"),
         (CLEAN.replace(".", ","), "line 2: 6 cells where 5 are due: if commas are also decimal"),
         (CLEAN.replace("0.5", "0,5"), "line 4: 6 cells where 5 are due"),
         (CLEAN.replace(",0.5", ""), "line 4: 4 cells where 5 are due"),
@@ -151,8 +153,8 @@ UNNUMBERED = "f,delta\n5,1\n3,1\n"
         (CLEAN.replace("0.25", ""), "line 5: '' under 'delta'"),
         (CLEAN.replace("0.5", "-0.5"), "line 4: a step is negative"),
         ("f,delta,alpha1,alpha2\n5,1,1,0.5\n3,0.5,1.25,0.5\n", "line 3: 'delta' is 0.5, but"),
-        ("k,f,delta\n0.5,1,1\n1.5,1,1\n", "line 2: 0.5 under 'k'"),
-        ("text\n" * 1001 + CLEAN, "line 1000: no table starts within 1,000 lines"),
+        ("k,f,delta\n0.5,1,1\n1.5,1,1\n", "line 2: '0.5' under 'k'"),
+        ("text\n" * 1100 + CLEAN, "line 1000: no table starts within 1,000 lines"),
         ("x," * 40_000 + "\n", "line 1: more than the limit of 10,000 columns"),
     ],
     ids=lambda value: value[:30],

@@ -135,7 +135,7 @@ def test_short_numbers_are_doubted_neither_too_little_nor_too_much(check, steps,
 
 def test_digits_states_the_precision(check):
     text = "f delta\n7 1\n7 0.30000001192092896\n7 0.09000000715255737\n"  # single precision
-    assert violated(check(text, None, "--theta=0.3"))
+    assert violated(check(text, None, "--theta=0.3", "--digits=17"))
     assert not violated(check(text, None, "--theta=0.3", "--digits=7"))
     halving = "f delta\n7 1\n7 0.5\n"
     assert check(halving, None, "--theta=0.5", "--digits=17")["lemma-1"]["verdict"] == "holds"

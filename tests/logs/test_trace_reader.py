@@ -57,7 +57,7 @@ def test_whole_numbers_may_have_a_point(check, traces):
     ("damage", "message"),
     [
         (lambda text: text.replace('"version":1', '"version":2'), "line 1: boxls-trace version 2"),
-        (lambda text: "{}\n", "line 1: not a boxls-trace file"),
+        (lambda text: text.partition("\n")[2], "line 1: not a boxls-trace file"),
         (lambda text: text.replace('"i":0', '"i":2', 1), "line 3: i = 2 is out of range"),
         (lambda text: text.replace('"step"', '"stride"', 1), "line 3: Object contains unknown"),
         (lambda text: text.replace("\n", "\n" + "[" * 100_000 + "\n", 1), "line 2: "),

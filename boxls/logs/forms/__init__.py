@@ -1,0 +1,1 @@
+"""The first step of reading a log: each form cuts a line into named cells."""
