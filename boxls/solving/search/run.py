@@ -3,7 +3,9 @@
 import math
 import warnings
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -100,6 +102,8 @@ class RunWithSearch(Run[N]):
         if answer is None:
             return None
         try:
+            if isinstance(answer, Iterator):  # it may have no end
+                answer = list(islice(answer, len(self._x) + 1))
             entries = entries_of(answer)
             entries = [answer] if entries is None else entries
             if len(entries) != len(self._x):

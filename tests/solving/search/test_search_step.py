@@ -4,8 +4,10 @@ import copy
 import json
 import math
 import pickle
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction as F
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ from scipy import optimize
 import boxls
 from boxls import AskTell, Status, Trace, minimize
 from boxls.spec.records import Iteration, Proposal
+from support.paths import SAVED
 from support.searches import Erratic, rosenbrock, tireless
 from support.small_runs import Spy
 
@@ -38,7 +41,7 @@ def test_a_search_that_proposes_nothing_changes_nothing():
 
 @pytest.mark.parametrize(
     "nonsense",
-    [[math.nan, 0, 0], [0, 0], 1.0, np.zeros((3, 3)), "abc", [None] * 3, [1j] * 3, {}, object()],
+    [[math.nan, 0, 0], [0, 0], 1.0, np.zeros((3, 3)), "abc", [None] * 3, [1j] * 3, {}, count()],
     ids=repr,
 )
 def test_nonsense_is_never_evaluated_and_gets_one_warning(nonsense):
@@ -254,3 +257,15 @@ def test_the_commands_solve_check_and_plot(cli, search, plot, tmp_path, monkeypa
     assert (done.code, claims["theorem-7-search"]["verdict"]) == (0, "holds")
     assert claims["corollary-1"]["verdict"] == "not applicable"
     assert "takes quadratic or MODULE:NAME" in cli("solve", "p.toml", "--search", "cubic").err
+
+
+def test_saved_files_of_version_2_still_open(tmp_path):
+    """The journal is of the same run, and holds all of it."""
+    trace = Trace.load(SAVED / "trace-v2-search.jsonl")
+    assert boxls.check_trace(trace)["rule-E2"].verdict is boxls.Verdict.HOLDS
+    journal = shutil.copy(SAVED / "journal-v2-search.jsonl", tmp_path)
+    label = json.loads(Path(journal).read_text().splitlines()[0])["objective"]
+    options = {"xtol": 1e-3, "journal": journal, "journal_label": label, "trace": True}
+    solver = AskTell([-1.7, -2], [(-2, 2)] * 2, search=lambda state: None, **options)
+    assert solver.ask() is None
+    assert solver.result.trace == trace
