@@ -21,7 +21,7 @@ from boxls.logs.check import TableChecker, Task
 from boxls.logs.columns import ROLES, read_choices
 from boxls.logs.digits import ROUND_TRIP
 from boxls.logs.forms.pattern import PatternForm
-from boxls.logs.judge import Layout, judge_log
+from boxls.logs.judge import Layout, Precision, judge_log
 from boxls.logs.rows import RowReader
 from boxls.logs.stated import PARAMETERS, read_stated
 from boxls.logs.summary import summary_json, summary_lines
@@ -87,6 +87,9 @@ def check(
     printed_at: Annotated[
         PrintedAt | None, typer.Option(help="Where in its loop the solver prints a row.")
     ] = None,
+    precision: Annotated[
+        Precision | None, typer.Option(help="That of the solver's arithmetic.")
+    ] = None,
     digits: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="The significant digits that the printer keeps."),
@@ -124,6 +127,7 @@ def check(
             "pattern": pattern,
             "rows-per-iteration": rows_per_iteration,
             "printed-at": printed_at,
+            "precision": precision,
         }.items()
         if value is not None
     ]
@@ -134,7 +138,8 @@ def check(
     if not is_trace:
         form = None if pattern is None else PatternForm(pattern)
         reader = RowReader(str(log), lines, choices, form)
-        checked = _check_rows(reader, task, Layout(rows_per_iteration, printed_at), digits, plot)
+        layout = Layout(rows_per_iteration, printed_at, precision)
+        checked = _check_rows(reader, task, layout, digits, plot)
     elif of_rows:
         flag = of_rows[0][0]
         raise InputError(f"{log} is a trace: --{flag} and the like apply to tables only")

@@ -21,6 +21,7 @@ NUMBER = rf"{DECIMAL}(?:/[0-9]+)?+"
 _LIST = rf"[\[({{]\s*(?:(?:{NUMBER}|{PLACEHOLDER})[\s,;]*+)++[\])}}]"
 VECTOR = rf"(?:{_LIST}|\[(?:\s*{_LIST},?)++\s*\])"  # perhaps as a matrix of one row or column
 
+IN_PARENTHESES = re.compile(rf"\(\s*{DECIMAL}\s*\)")  # a spreadsheet's negative number
 _PLACEHOLDER = re.compile(PLACEHOLDER)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _COUNT = re.compile(r"[*>+(\[]*(-?[0-9]{1,15})(?:/[0-9]+)?[*:)\]a-z]?")  # 4, *4, 4:, [4/100]
@@ -82,7 +83,7 @@ def count_steps(cells: list[str]) -> set[int]:
 def entries(cell: str) -> list[str]:
     """The entries of a vector such as `[0.2, 0.5]` or `0.2 0.5`. A number is its own one entry."""
     is_cut = sum(map(cell.count, "([{")) != sum(map(cell.count, ")]}"))
-    if is_cut or is_numeric(cell):
+    if is_cut or is_numeric(cell) or IN_PARENTHESES.fullmatch(cell):
         return [cell]
     return [entry for entry in _BETWEEN_ENTRIES.split(cell) if entry] or [cell]
 

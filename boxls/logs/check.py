@@ -11,6 +11,7 @@ from boxls.invariants.checker import StretchChecker
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.stretch import Column, Stretch, stretch_of_rows
 from boxls.invariants.engine.verdicts import Need, Report, Tally
+from boxls.logs.digits import SINGLE_EPSILON
 from boxls.logs.stated import BOUNDS, PARAMETERS, Stated, parameters_of
 from boxls.logs.table import Block, LogTable, Reading
 from boxls.spec.box import Box
@@ -69,6 +70,8 @@ class TableChecker:
             parameters = replace(parameters, printed_line_13=True)
         setup = self._setup(_agreed(sizes), parameters)
         self._model = Model(setup, stated.objective, stated.known, stated.eta_share)
+        if reading.single and (reading.is_stated_single or table.surveys[0].fits_single):
+            self._model.epsilon = SINGLE_EPSILON
         self._checker = StretchChecker(self._model, task.claims, replay=self._replay_rows)
         self._has_sharp_failure = False
         is_sized = sizes.keys() - {_X}

@@ -32,7 +32,7 @@ USUAL = 6  # those of %g, and the fewest that a spreadsheet saves
 FEWEST_ADAPTIVE = 5  # the fewest that a printer keeps which adapts them, as num2str does
 LEAST = 2  # taken for granted where zeros are dropped: else 0.1 could be anything up to 0.2
 COARSE = 3  # the fewest digits or decimals that a printer may keep for a part of a run
-SINGLE_DOUBT = 2.0**-20  # relative: eight to sixteen spacings of single precision
+SINGLE_EPSILON = 2.0**-23
 _SINGLE_DIGITS = 9  # significant digits that identify a number in single precision
 _TELLING = 3  # a column whose cells are all shorter says little of its printer
 _NO_PLACE = -1_000  # 10 to this power is 0
@@ -219,6 +219,11 @@ def _of_one_role(surveys: list[Survey], stated: int | None, *, of_steps: bool) -
         Format(False, digits, min(f.place, place)) if survey.is_bare and f not in telling else f
         for survey, f in zip(surveys, formats, strict=True)
     ]
+
+
+def single_doubt(values: Numbers) -> Numbers:
+    """What a few operations in single precision may change, among subnormal numbers too."""
+    return 8 * SINGLE_EPSILON * (np.abs(values) + 2.0**-126)
 
 
 def may_be_single(surveys: Sequence[Survey]) -> bool:

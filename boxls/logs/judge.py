@@ -9,6 +9,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 
@@ -23,12 +24,18 @@ ROW_PER_COORDINATE = "if a row is one coordinate and not an iteration, give --ro
 _FEW_COORDINATES = 16  # up to here every n is tried, if nothing states it
 
 
+class Precision(StrEnum):
+    SINGLE = "single"
+    DOUBLE = "double"
+
+
 @dataclass(frozen=True)
 class Layout:
     """What flags state about the rows."""
 
     rows_per_iteration: int | None = None
     printed_at: PrintedAt | None = None
+    precision: Precision | None = None
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ def judge_log(
     if not found.report.violations:
         return found
     reading = found.checker.reading
-    if not reading.single and _may_round(table) and may_be_single(table.surveys):
+    if not reading.single and _is_precision_open(table, layout) and may_be_single(table.surveys):
         single = check(replace(reading, single=True))
         if _places(single.report) != _places(found.report):
             found, reading = single, single.checker.reading
@@ -94,10 +101,13 @@ def _plainest_reading(table: LogTable, layout: Layout) -> Reading:
         if numbering.starts_twice and per_iteration == shown:
             first = 1
             _warn(table, 0, "it has the number of the iteration after it, so it is left out")
-    single = _may_round(table) and is_single(table.surveys)
+    is_stated_single = layout.precision is Precision.SINGLE
+    single = is_stated_single or (_is_precision_open(table, layout) and is_single(table.surveys))
     printed_at = layout.printed_at or PrintedAt.START
     k = numbering.first if numbering else 0
-    reading = Reading(range(first, table.rows), k, per_iteration, printed_at, single)
+    reading = Reading(
+        range(first, table.rows), k, per_iteration, printed_at, single, is_stated_single
+    )
     if len(reading.iterates) < 2:
         cause = f"{table.rows:,} rows hold no whole iteration, if each has {per_iteration:,}"
         raise InputError(f"{table.name}: {cause}")
@@ -114,9 +124,9 @@ def _warn(table: LogTable, row: int, cause: str) -> None:
     warnings.warn(str(table.reader.error(table.line_of(row), cause)), stacklevel=1)
 
 
-def _may_round(table: LogTable) -> bool:
+def _is_precision_open(table: LogTable, layout: Layout) -> bool:
     """With --digits 17 the user says that the numbers are the solver's own doubles."""
-    return table.stated_digits is None or table.stated_digits < ROUND_TRIP
+    return layout.precision is None and (table.stated_digits or 0) < ROUND_TRIP
 
 
 def _places(report: Report) -> list[tuple[str, int]]:
@@ -161,6 +171,14 @@ def _other_readings(
         "the printer kept fewer digits there than elsewhere: state the fewest with --digits, "
         f"or --digits {ROUND_TRIP} if the numbers are exact",
     )
+    # Few digits cannot show single precision, but its errors in f would break the claims on ∇f.
+    is_open = _is_precision_open(checker.table, layout) and task.stated.objective is not None
+    if is_open and not reading.single and all(s.fits_single for s in checker.table.surveys):
+        yield (
+            replace(reading, single=True),
+            "f is computed in single precision: give --precision single if so, "
+            "or else --precision double",
+        )
     if course.f_rises or any(v.claim == "feasibility" for v in found.report.violations):
         return  # no choice of rows explains these, but one could skip them
     moments = [layout.printed_at] if layout.printed_at else list(PrintedAt)

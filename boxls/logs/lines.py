@@ -32,9 +32,12 @@ _NAME = r"[A-Za-z_<][\w<>./-]{0,80}+(?::|\s+-(?=\s))"
 _SOURCE = f"{_FILE_AND_LINE}|{_FUNCTION_AND_LINE}|{_PROCESS}|{_NAME}"
 _TAG = r"\[(?![-+0-9eEdD]*+[.,\s][-+.,\s0-9eEdD]*+\])[^\]]{0,80}\]"  # but not a vector
 _ELAPSED = r"\[\s*[0-9.]+\]"
+_NUMBER = r"[-+]?[0-9.][-+0-9.eEdD]*+"
+_NO_DATA = rf"(?:(?!(?<!\S){_NUMBER}[\s,;|]++{_NUMBER}(?![^\s,;|]))[^{{=])"  # one such character
 # A prefix reaches to a level or a time, or starts with a tag or a source. More such may follow.
 _PREFIX = re.compile(
-    rf"(?:.{{0,80}}?{_LEVEL}\s*\]?|.{{0,30}}?{TIME.pattern}\]?|\s*(?:{_TAG}|{_ELAPSED}|{_SOURCE}))"
+    rf"(?:{_NO_DATA}{{0,80}}?{_LEVEL}\s*\]?|{_NO_DATA}{{0,30}}?{TIME.pattern}\]?"
+    rf"|\s*(?:{_TAG}|{_ELAPSED}|{_SOURCE}))"
     rf"(?:[\s|:-]*+(?:{TIME.pattern}|{_TAG}|{_SOURCE}))*+"
     r"(?:\s*(?:[:|,]|-(?=\s)))?"
 )

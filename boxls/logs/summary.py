@@ -19,7 +19,7 @@ def summary_lines(judgement: Judgement) -> list[str]:
             shown = ", ".join(names if len(names) < 5 else [names[0], "...", names[-1]])
             lines.append(f"  {role} from {shown}, trusted to {' or '.join(trust)}")
     if reading.single:
-        lines.append("  the numbers are taken for single precision; --digits 17 says they are not")
+        lines.append("  taken for single precision: if it is not, give --precision double")
     if reading.rows_per_iteration > 1:
         which = "first" if reading.printed_at is PrintedAt.START else "last"
         size = reading.rows_per_iteration

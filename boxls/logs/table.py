@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from boxls.invariants.engine.stretch import Column
 from boxls.logs.columns import ROLES
-from boxls.logs.digits import CELL, SINGLE_DOUBT, Survey, infer_formats
+from boxls.logs.digits import CELL, Survey, infer_formats, single_doubt
 from boxls.logs.rows import RowReader
 from boxls.spec.arithmetic import Integers
 from boxls.spec.errors import InputError
@@ -41,6 +41,7 @@ class Reading:
     rows_per_iteration: int = 1
     printed_at: PrintedAt = PrintedAt.START
     single: bool = False  # the solver computes in single precision
+    is_stated_single: bool = False  # else only the columns that fit it are taken so
     skips_first: bool = False  # the first iteration, whose Δ is not yet computed
     coarse: bool = False  # the printer may keep fewer digits in a part of the run
 
@@ -160,8 +161,8 @@ class LogTable:
                 doubt = printer.coarse_doubt(own, rows, of_f=i == 0)
             else:
                 doubt = printer.doubt(own)
-            if reading.single and self.surveys[i].fits_single:
-                doubt = doubt + SINGLE_DOUBT * np.abs(own["value"])
+            if reading.single and (reading.is_stated_single or self.surveys[i].fits_single):
+                doubt = doubt + single_doubt(own["value"])
             doubts.append(doubt)
         return Column(cells["value"][:, span], np.stack(doubts, axis=1))
 

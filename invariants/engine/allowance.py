@@ -74,7 +74,7 @@ class Allowance:
     @cached_property
     def position(self) -> BySearch:
         """The distance between a trial as computed and y ± step."""
-        return 2 * EPSILON * self._reach + UNDERFLOW
+        return 2 * self._model.epsilon * self._reach + UNDERFLOW
 
     @cached_property
     def printed_position(self) -> BySearch:
@@ -94,7 +94,7 @@ class Allowance:
         if self._model.has_gradient and self._evidence.stretch.x is not None:
             return self.value[:, 0]
         size = abs(self._model.f0) + np.abs(self._evidence.f_next)
-        typical = (self._model.n + 3) * EPSILON * size
+        typical = (self._model.n + 3) * self._model.epsilon * size
         return np.maximum(typical, self._model.stated_value_error or 0.0)
 
     @cached_property

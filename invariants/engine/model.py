@@ -21,7 +21,16 @@ from boxls.invariants.objectives.smooth import (
 )
 from boxls.invariants.rationals import plain, working_array, working_setup
 from boxls.spec import constants
-from boxls.spec.arithmetic import Mask, Number, Numbers, is_finite, show_number, to_float, to_number
+from boxls.spec.arithmetic import (
+    EPSILON,
+    Mask,
+    Number,
+    Numbers,
+    is_finite,
+    show_number,
+    to_float,
+    to_number,
+)
 from boxls.spec.definitions import root
 from boxls.spec.errors import InputError
 from boxls.spec.parameters import Parameters
@@ -50,6 +59,7 @@ class Model:
         self.p: Parameters[float] = working_setup(self.setup).parameters
         self._objective = objective if isinstance(objective, Smooth) else None
         self._known = _validated(known or Known(), len(setup.x0))
+        self.epsilon = EPSILON  # of the solver's arithmetic: a log may show single precision
         self.f0 = math.nan  # set by whoever reads the start of the run
         self.lower, self.upper = self.array(setup.box.lower), self.array(setup.box.upper)
         self.free: Mask = self.lower < self.upper
@@ -182,7 +192,7 @@ class Model:
             return np.full(len(reach), self.stated_value_error)
         smooth, reach = self.smooth, self._unscaled(reach)
         if isinstance(smooth, Smooth):
-            return smooth.value_error(reach)
+            return smooth.value_error(reach) * (self.epsilon / EPSILON)
         # A term of 1 may cancel, as in 1 − cos(x/100), unless f is far smaller from the start.
         sizes = np.abs(values) + min(1.0, 1000 * abs(self.f0))
         return typical_value_error(sizes, self._per_x(slopes), float(smooth.lipschitz), reach)

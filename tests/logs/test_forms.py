@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import random
+import re
 import shlex
 import zipfile
 
@@ -55,6 +57,9 @@ FORMS = {
     "a title like a header": "step reduced, f unchanged\n"
     + printed("{k} {f} {d} {x} {y}", "k f Delta x1 x2"),
     "a logger": printed(STAMP + " INFO a.b: {f},{d},{x},{y}", "12:00:00 INFO a.b: f,Delta,x1,x2"),
+    "a status like a level": printed(
+        "12:00:00 {f} {d} {x} {y} warning", "12:00:00 f Delta x1 x2 s"
+    ),
     "a logger for the rows alone": printed("INFO:root:{k} {f} {d} {x} {y}", "k f Delta x1 x2"),
     "fortran labels": printed(" it={k:4} nf=  7  f= {f:.4E}  alfamax= {d}  x( 1)= {x} x( 2)= {y}"),
     "labels of two words": printed("obj.f:{f} max alpha:{d} k: {k} x: {x} {y} 0.2 s"),
@@ -171,6 +176,23 @@ def test_a_summary_that_looks_like_a_row_is_named(check, text, summary):
     assert (done.code, json.loads(done.out)["rows"]) == (0, 4)
     assert "warning" in done.err
     assert "line 6" in done.err
+
+
+SPLINTERS = [*'=:,;| "\n#*-.e09([{)]}', "nan", "1e308", "5e-324", "0", "9" * 500, "f", "...", "1/0"]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_damaged_log_gives_a_result_or_a_clear_error(check, form):
+    rng = random.Random(form)
+    for _ in range(4):
+        pieces = re.findall(rng.choice([r"[\w.]+|.", "."]), FORMS[form], re.DOTALL)
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(pieces))
+            pieces[at : at + rng.choice([0, 1, 1, 9])] = [rng.choice(["", *SPLINTERS])]
+        done = check("".join(pieces))
+        assert "unexpected" not in done.err
+        assert "encountered" not in done.err  # a warning from numpy
+        assert done.err if done.code == 2 else done.out
 
 
 def test_a_gzip_file_reads_as_its_text(cli, check, tmp_path):

@@ -103,6 +103,21 @@ def test_single_precision_is_allowed_for_and_said(check, number):
     assert check(text, theta="0.4001").code == 1
 
 
+@pytest.mark.parametrize(("digits", "code"), [(9, 0), (5, 2)])
+def test_single_precision_may_hide_a_slope(cli, tmp_path, digits, code):
+    """No step changes 1000 + x²/2 in single precision, though doubles would see the slope."""
+    objective = {"A": [[1]], "b": [0], "constant": 1000}
+    (problem := tmp_path / "problem.json").write_text(
+        json.dumps({"x0": [0.003], "objective": objective})
+    )
+    steps = (np.cumprod(np.full(8, 0.4, np.float32)) * np.float32(0.003)).tolist()
+    rows = [(1000, step, float(np.float32(0.003))) for step in steps]
+    (log := tmp_path / "log").write_text(table(rows, "f Delta x", f"{{:.{digits - 1}e}}".format))
+    words = "check", log, "--problem", problem, "--gamma=1e-6", "--delta=.5", "--theta=.4", "--c=1"
+    assert cli(*words).code == code
+    assert [cli(*words, f"--precision={p}").code for p in ("single", "double")] == [0, 1]
+
+
 def test_doubles_are_not_taken_for_single_precision(check):
     text = table([(7.3, 0.4**k) for k in range(8)], number=repr)
     assert check(text, theta="0.40000001").code == 1

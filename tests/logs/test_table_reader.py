@@ -148,6 +148,7 @@ UNNUMBERED = "f,delta\n5,1\n3,1\n"
         (SPACED.replace("0.5", "0,5"), "line 4: '0,5' and '5.5' (line 2) differ"),
         ("f;delta\n1,250;2\n1,125;1\n", "line 2: '1,250' may have a decimal comma or group"),
         (CLEAN.replace("0.5", "NaN"), "line 4: 'NaN' under 'delta' is not a finite number"),
+        (CLEAN.replace("3.25", "(3.25)"), "line 3: '(3.25)' under 'f'"),
         (CLEAN.replace("0.5", "1e999"), "line 4: '1e999' under 'delta'"),
         (SPACED.replace("0.25", "******"), "line 5: '******' under 'delta'"),
         (CLEAN.replace("0.25", ""), "line 5: '' under 'delta'"),

@@ -147,7 +147,7 @@ def log_printers(draw):
         digits=digits(),
         later_digits=digits() if some(False, False, False, True) else None,
         single=some(False, False, False, True),
-        vectors=some("{}{}", "{}_{}", "{}({})", "[, ]", "[ ]", "(, )"),
+        vectors=some("{}{}", "{}_{}", "{}({})", "[, ]", "[ ]", "{, }"),
         row_names=some(None, None, "{}", '"{}"', "run{}"),
         first_k=some(0, 1, 100),
         prefix=some("", "", "", *PREFIXES),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from boxls.logs.cells import VECTOR, is_numeric, read_count
+from boxls.logs.cells import IN_PARENTHESES, VECTOR, is_numeric, read_count
 from boxls.logs.columns import Columns
 from boxls.logs.forms.form import Form, Likeness, Resemblance
 from boxls.logs.lines import without_prefix
@@ -46,7 +46,13 @@ def _keeping_vectors(text: str, between: str = ",") -> str:
     """With something between the entries of each vector that does not separate cells."""
     if "[" not in text and "(" not in text:
         return text
-    return _VECTOR.sub(lambda vector: f"[{between.join(words_of(vector[0].strip('{}')))}]", text)
+
+    def joined(vector: re.Match[str]) -> str:
+        if IN_PARENTHESES.fullmatch(vector[0]):
+            return vector[0]
+        return f"[{between.join(words_of(vector[0].strip('{}')))}]"
+
+    return _VECTOR.sub(joined, text)
 
 
 def words_of(text: str) -> list[str]:
