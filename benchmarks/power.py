@@ -17,7 +17,7 @@ from unittest.mock import patch
 import power_variants
 
 from boxls.conformance.campaign.findings import Findings
-from boxls.conformance.campaign.shards import run_shard, shards_of
+from boxls.conformance.campaign.shards import SHARD_SIZE, Shard, run_shard, shards_of
 from boxls.reference import run
 from boxls.spec import constants
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND, Standing
@@ -84,6 +84,9 @@ def deviations(seeds: range) -> Iterator[Row]:
     listed = dict(re.findall(r"^\| `([\w-]+)` \|.*\| no: `([\w-]+)`", page, re.MULTILINE))
     if not listed or not listed.items() <= power_variants.LOST.items():
         sys.exit("power_variants.py does not match the table of deviations in docs/validate.md")
+    with patch.object(run, "iteration", partial(power_variants.iteration, "no deviation")):
+        if run_shard(Shard(0, 0, SHARD_SIZE, SOUND)).found:
+            sys.exit("power_variants.py is at fault with every switch off")
     for name, claim in power_variants.LOST.items():
         with patch.object(run, "iteration", partial(power_variants.iteration, name)):
             found = [problems_needed([(claim, "")], THEOREMS, s).get((claim, "")) for s in seeds]

@@ -1,6 +1,5 @@
 """The speed of verification: python benchmarks/verification.py"""
 
-import time
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -14,8 +13,6 @@ from timing import best_seconds
 
 import boxls
 from boxls.conformance.campaign.examination import Exercise, Experiment
-from boxls.conformance.campaign.pool import process_pool
-from boxls.conformance.campaign.shards import run_campaign
 from boxls.invariants import rationals
 from boxls.spec.claims import SOUND
 from boxls.strategies import problems
@@ -34,15 +31,6 @@ def checking_cost(n: int, maxfev: int) -> str:
     times = best_seconds({"run": solve, "check": partial(boxls.check_trace, result.trace, fun)})
     each = 1e6 * times["check"] / maxfev
     return f"| {n} | {maxfev:,} | {each:.1f} | {times['check'] / times['run']:.2f} |"
-
-
-def campaign_rate(examples: int) -> str:
-    with process_pool() as pool:
-        start = time.perf_counter()
-        findings = run_campaign(examples, seed=1, executor=pool)
-        seconds = time.perf_counter() - start
-    counts = f"{len(findings.finished):,} | {len(findings.counterexamples)}"
-    return f"| {examples:,} | {seconds:.0f} | {examples / seconds:.0f} | {counts} |"
 
 
 def gain_from_gmp() -> float:
@@ -72,7 +60,3 @@ if __name__ == "__main__":
     for size, budget in ((10, 2_000), (10, 20_000), (10, 200_000), (100, 20_000)):
         print(checking_cost(size, budget), flush=True)
     print(f"\ngmpy2 runs the exact experiments {gain_from_gmp():.1f} times as fast as Fraction")
-    print("\n| problems | seconds | per second | distinct, run to 1e-12 | claims violated |")
-    print("|---" * 5 + "|")
-    for count in (1_000, 10_000):
-        print(campaign_rate(count), flush=True)

@@ -1,6 +1,7 @@
 import math
+from dataclasses import replace
 from fractions import Fraction as F
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,10 +10,15 @@ from hypothesis import find, given, settings
 
 import boxls
 from boxls import strategies
+from boxls.conformance.strategies.frames import Constants
+from boxls.conformance.strategies.generators import problems_for
 from boxls.conformance.strategies.objectives import choose_problem
 from boxls.conformance.strategies.search import search
 from boxls.spec.definitions import criticality, rooms
+from boxls.spec.parameters import Parameters
 from boxls.spec.records import Evaluation
+
+OWN = Parameters(F(3, 1000), F(2, 7), F(5, 8), F(0))
 
 
 @cache
@@ -82,6 +88,7 @@ HARD_PLACES = {
     "delta near 1": lambda p: p.parameters.delta >= F(99, 100),
     "theta near 0": lambda p: p.parameters.theta <= 0.01,
     "theta near 1": lambda p: p.parameters.theta >= F(99, 100),
+    "first step below all floats": lambda p: float(p.initial_step[0]) == 0,
     "c near 0": lambda p: p.parameters.c <= 0.01,
 }
 
@@ -121,6 +128,39 @@ def test_the_parts_are_what_was_asked_for(box, parameters, quadratic):
     assert np.isfinite([box.lower, box.upper]).all()
     assert type(parameters.gamma) is F
     assert np.linalg.matrix_rank(np.array(quadratic.A, float)) < len(quadratic.b)
+
+
+@settings(max_examples=60)
+@given(problems_for(Constants(OWN, lambda x0: [1 + abs(x_i) for x_i in x0])))
+def test_a_solvers_own_constants_are_kept(problem):
+    assert problem.parameters == OWN
+    assert problem.initial_step == tuple(1 + abs(x_i) for x_i in problem.x0)
+    assert problem.box.contains(problem.x0)
+    assert problem.box.free
+
+
+def test_ties_are_drawn_around_a_solvers_own_constants():
+    given, found = Constants(replace(OWN, c=F(1)), lambda x0: [F(3, 7)] * len(x0)), []
+    search(partial(choose_problem, given=given), lambda p, recipe: found.append(p) or {}, 100, 0)
+    assert any(map(ties_first_trial, found))
+    assert any(map(ties_expansion, found))
+
+
+@pytest.mark.parametrize("curvature", ["convex", "singular", "indefinite"])
+@pytest.mark.parametrize("sizes", [(1, 1), (2, 5), (14, 15)])
+def test_every_theme_keeps_the_curvature_and_size_that_were_asked_for(curvature, sizes):
+    def examine(problem, recipe):
+        assert sizes[0] <= len(problem.x0) <= sizes[1]
+        A = np.array(problem.fun.A, float)
+        scale = np.sqrt(abs(A.diagonal())) + (A.diagonal() == 0)
+        values = np.linalg.eigvalsh(A / np.outer(scale, scale))
+        least = values[0] / (abs(values).max() or 1)
+        kind = "singular" if abs(least) < 1e-12 else "convex" if least > 0 else "indefinite"
+        assert kind == curvature
+        assert curvature != "indefinite" or all(width < math.inf for width in widths(problem))
+        return {}
+
+    search(partial(choose_problem, sizes=sizes, curvature=curvature), examine, 30, seed=1)
 
 
 def test_a_failure_shrinks_to_a_case_that_a_person_can_read():

@@ -12,6 +12,7 @@ from boxls.conformance.campaign import shards as campaign
 from boxls.reference import algorithm
 from boxls.spec.claims import SOUND
 from boxls.spec.witnesses import WITNESSES
+from support.paths import ROOT
 
 
 def test_the_campaign_is_clean_and_reaches_every_claim_and_every_case_of_the_proofs(cli):
@@ -41,7 +42,6 @@ def test_the_campaign_is_clean_and_reaches_every_claim_and_every_case_of_the_pro
     assert 0 < len(found["identified_at"]) <= found["planted"]
 
 
-@pytest.mark.slow
 def test_the_search_finds_the_errata_by_itself_and_each_replays(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(campaign, "WITNESSES", {})
     monkeypatch.setattr(examination, "FLOAT_EVALUATIONS", 50)
@@ -127,6 +127,14 @@ def test_the_first_screen_leads_with_the_main_results_and_folds_the_rules(cli):
     assert sorted(named) == sorted({*SOUND, str(len(rules))} - {*rules})
     unfolded = cli("verify", "--examples", 5, "--all").out
     assert all(f"\n  {claim} " in unfolded for claim in SOUND)
+
+
+def test_the_readme_shows_only_what_a_reader_will_see(cli):
+    shown = (ROOT / "README.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
+    printed = [line.split() for line in cli("verify", "--examples", 60).out.splitlines()]
+    head, tail = (part.splitlines() for part in shown.split("\n...\n"))
+    for line, words in zip(head + tail, printed[: len(head)] + printed[-len(tail) :], strict=True):
+        assert all(word in ("...", seen) for word, seen in zip(line.split(), words, strict=True))
 
 
 def test_a_rule_that_fails_is_not_folded_away(cli, monkeypatch):
