@@ -34,9 +34,10 @@ STILL, LEVEL = column([5, 5], 0.5), column([4, 4])
         (column([5, 5], [0, 0.5]), LEVEL, {}, True),
         (STILL, column([4, 8]), {}, True),
         (STILL, column([4, 2]), {}, False),
-        # Printed to the same place, any change is real. Otherwise it must exceed both doubts.
-        (column([5, 4.9], [1, 1.49]), column([4, 2]), {}, True),
-        (column([5, 4.9], [1, 1.5]), column([4, 2]), {}, False),
+        # Printed to the same place, a change of a unit is real. Else it must exceed both doubts.
+        (column([5, 4], [1, 1.49]), column([4, 2]), {}, True),
+        (column([5, 4.9], [1, 1.49]), column([4, 2]), {}, False),
+        (column([5, 4], [1, 1.5]), column([4, 2]), {}, False),
         (column([5, 2.5], [1, 1.5]), column([4, 2]), {}, False),
         (column([5, 2.4], [1, 1.5]), column([4, 2]), {}, True),
         (STILL, column([4, 3.9], [1, 0.1]), {}, True),
