@@ -13,7 +13,7 @@ from boxls.spec.errors import InputError
 from boxls.spec.formats.console import SPELL_OUT
 from boxls.support.printable import one_line
 
-COMMANDS = ("verify", "solve", "prove", "conform", "check", "report")
+COMMANDS = ("verify", "solve", "prove", "inspect", "conform", "check", "report")
 INTERRUPTED = 130
 
 

@@ -1,22 +1,23 @@
 """`boxls conform`: test another implementation."""
 
-import shutil
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from boxls.cli.subjects import Target, Timeout, subject_of
 from boxls.cli.terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
+from boxls.cli.verdicts import print_verdicts
 from boxls.conformance.kit.deviations import HARMLESS
-from boxls.conformance.kit.plan import DEFAULT_EXAMPLES, make_plan
-from boxls.conformance.kit.reporting import as_json, as_junit, as_text, case_argument
+from boxls.conformance.kit.plan import make_plan
+from boxls.conformance.kit.probes.summary import parameters_as_text
+from boxls.conformance.kit.reporting import as_json, as_junit, as_text
+from boxls.conformance.kit.results import KitReport
 from boxls.conformance.kit.session import run_kit
-from boxls.conformance.kit.subject import DEFAULT_TIMEOUT, Subject
-from boxls.conformance.kit.vectors import Vector
-from boxls.external.targets import load_function
+from boxls.conformance.kit.subjects.subject import DEFAULT_TIMEOUT
 from boxls.problems.document import Numeral, read_document
 from boxls.spec.errors import InputError, brief
+from boxls.spec.parameters import DEFAULT_PARAMETERS
 from boxls.support.hypothesis_home import hypothesis_scratch
 from boxls.support.outputs import command_inputs, require_safe_outputs
 from boxls.support.printable import shell_command
@@ -24,29 +25,31 @@ from boxls.support.progress import progress_bar
 
 
 def conform(
-    words: Annotated[
-        list[str],
-        Argument(
-            metavar="TARGET | -- COMMAND ...",
-            help="module:function, file.py:function, or a program that speaks the line protocol.",
-        ),
-    ],
+    words: Target,
     level: Annotated[
-        str, Option(help="steps: is it the paper's method? outcome: is it a sound solver?")
+        str,
+        Option(
+            help="steps: is it the paper's method? theorems: which guarantees does it keep? "
+            "outcome: does it solve plain problems?"
+        ),
     ] = "steps",
     allow: Annotated[
-        list[str] | None, Option(help=f"Accept a harmless deviation: {' or '.join(HARMLESS)}.")
+        list[str] | None, Option(help=f"Accept a harmless deviation: {', '.join(HARMLESS)}.")
     ] = None,
     examples: Annotated[
-        int, Option(help="Problems to search after the fixed vectors, at level steps.")
-    ] = DEFAULT_EXAMPLES,
+        int | None, Option(help="How many problems to search. By default a few hundred.")
+    ] = None,
     seed: Annotated[int, Option(help="Seed of the search.")] = 0,
     case: Annotated[
         str | None, Option(help="Run one case only: its id, or a problem in JSON.")
     ] = None,
-    timeout: Annotated[
-        float, Option(help="Seconds allowed for starting, and for each case.")
-    ] = DEFAULT_TIMEOUT,
+    revision: Annotated[
+        int | None, Option(metavar="N", help="Run the cases of this earlier revision.")
+    ] = None,
+    max_n: Annotated[
+        int | None, Option(metavar="N", help="Give the subject no more variables than this.")
+    ] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
     expected_failures: Annotated[
         Path | None, Option(help="A TOML file of cases that should fail, with reasons.")
     ] = None,
@@ -56,36 +59,58 @@ def conform(
     """Test an implementation, in any language, by the points that it evaluates."""
     expected = _read_expected_failures(expected_failures) if expected_failures else None
     plan = make_plan(
-        level, allow=allow or (), examples=examples, seed=seed, expected=expected, case=case
+        level,
+        allow=allow or (),
+        examples=examples,
+        seed=seed,
+        expected=expected,
+        case=case,
+        revision=revision,
+        max_n=max_n,
     )
     inputs = command_inputs(words)
     if expected_failures:
         inputs[str(expected_failures)] = "the file of expected failures"
     require_safe_outputs({"--junit": junit}, inputs)
-    if _names_function(words):
-        subject = Subject.of_function(partial(load_function, words[0]), timeout)
-    else:
-        subject, words = Subject.of_command(words, timeout), ["--", *words]
+    subject = subject_of(words, timeout, quiet=level == "theorems")
 
-    def replay(vector: Vector | None) -> str:
-        options = [word for name in allow or () for word in ("--allow", name)]
-        options += ["--level", level] * (level != "steps")
-        options += ["--timeout", str(timeout)] * (timeout != DEFAULT_TIMEOUT)
-        if vector is None:
-            options += ["--examples", str(examples), "--seed", str(seed)]
-        else:
-            options += ["--case", case_argument(vector)]
-        return shell_command(["boxls", "conform", *options, *words])
+    def replay(case: str | None) -> str:
+        given: dict[str, object] = {
+            "--level": None if level == "steps" else level,
+            "--timeout": None if timeout == DEFAULT_TIMEOUT else timeout,
+            "--max-n": max_n,
+        }
+        if case is None:
+            given |= {"--revision": revision, "--examples": examples, "--seed": seed}
+        pairs = [*(("--allow", name) for name in allow or ()), *given.items(), ("--case", case)]
+        options = [str(word) for pair in pairs if pair[1] is not None for word in pair]
+        target = ["--", *words] if subject.is_program else words
+        return shell_command(["boxls", "conform", *options, *target])
 
-    with hypothesis_scratch(), progress_bar("conform") as progress:
-        report = run_kit(subject, plan, progress)
+    with hypothesis_scratch(), progress_bar("runs") as update:
+        report = run_kit(subject, plan, lambda runs: update(runs, ""))
     if json:
         print_json("conform", as_json(report, replay))
     else:
+        _print_claims(report)
         print(as_text(report, replay))
     if junit:
         junit.write_bytes(as_junit(report, replay))
     return ALL_HOLDS if report.passed else VIOLATED
+
+
+def _print_claims(report: KitReport) -> None:
+    """At level theorems: what the subject was measured to be, and a row for each claim."""
+    if report.claims is None or (notes := report.inspection) is None:
+        return
+    print(parameters_as_text(notes))
+    if notes.gamma == 0:
+        print(f"Any decrease passes its test. γ = {DEFAULT_PARAMETERS.gamma:g} stands in for 0.")
+    if notes.has("no-floor"):
+        print("It has no floor, so c = 0 and c₁ = 0: Theorem 3 promises it nothing.")
+    print(f"{report.iterations:,} iterations of its own runs were checked.\n")
+    print_verdicts(report.claims)
+    print()
 
 
 def _read_expected_failures(path: Path) -> dict[str, str]:
@@ -99,17 +124,3 @@ def _read_expected_failures(path: Path) -> dict[str, str]:
         stray = brief(next(iter(document), "expected-failures"))
         raise InputError(f"{path}: unexpected key {stray}; list cases under [expected-failures]")
     return table
-
-
-def _names_function(words: list[str]) -> bool:
-    """The parser drops `--`, so the first word decides: a program, or else a Python target."""
-    first = words[0]
-    if shutil.which(first):
-        return False
-    if ":" not in first and not first.endswith(".py"):
-        raise InputError(
-            f"{brief(first, 200)} is neither an executable program nor of the form module:function"
-        )
-    if len(words) > 1:
-        raise InputError(f"{first} is not an executable program, so it takes no {brief(words[1])}")
-    return True

@@ -8,8 +8,8 @@ from boxls.invariants.engine.verdicts import COUNTS, Report, Verdict, counts
 from boxls.support.printable import one_line
 
 
-def print_report(report: Report) -> None:
-    """A row for each claim that was checked, then why the others were not, then each violation."""
+def print_verdicts(report: Report) -> None:
+    """A row for each claim that was checked, then why the others were not."""
     rows, skipped = [], defaultdict(list)
     for claim, tally in report.items():
         if tally.reason is None:
@@ -21,6 +21,11 @@ def print_report(report: Report) -> None:
     for reason, claims in skipped.items():
         line = f"{Verdict.NOT_APPLICABLE} ({reason}): {', '.join(claims)}"
         print(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False))
+
+
+def print_report(report: Report) -> None:
+    """The verdicts, and then each violation."""
+    print_verdicts(report)
     if report.identified_at is not None:
         print(f"the strictly active bounds are right from iterate {report.identified_at} on")
     for violation in report.violations:

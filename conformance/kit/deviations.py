@@ -1,11 +1,8 @@
-"""The known deviations, and the search for the combination that a subject has."""
+"""The known deviations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
 
-from boxls.conformance.kit.model import Walk
-from boxls.conformance.kit.problem import KitProblem, Transcript
 from boxls.spec.errors import InputError, brief, suggestion
 
 
@@ -16,22 +13,26 @@ class Deviation:
     summary: str
     breaks: str = ""  # a claim that fails with it; the tests have the witness
     harmless: bool = False
+    survival: str = "yes, proved"  # the answer if it breaks no claim
 
     @property
     def theorems(self) -> str:
         """Whether the theorems survive this deviation, taken alone."""
         if self.breaks:
             return f"no: {self.breaks} fails on a tested counterexample"
-        if self.name == "strict-first-trial":
-            return "yes, proved, if every L_i is positive as the paper asks"
-        return "yes, proved"
+        return self.survival
 
 
 _LANDING = "theorem-8-landing"
 _ALL = (
     Deviation("plus-first", ("L1",), "+e_i is tried before −e_i", harmless=True),
     Deviation("last-sign-first", ("L1",), "the last good direction is tried first", harmless=True),
-    Deviation("strict-first-trial", ("L2",), "a first trial that gains exactly γν² fails"),
+    Deviation(
+        "strict-first-trial",
+        ("L2",),
+        "a first trial that gains exactly γν² fails",
+        survival="yes, proved, if every L_i is positive as the paper asks",
+    ),
     Deviation("strict-expansion", ("L4",), "an expansion that gains exactly γ(ω − α)² fails"),
     Deviation(
         "printed-line-13",
@@ -54,63 +55,61 @@ _ALL = (
         "lemma-1",
     ),
     Deviation("no-floor", ("A3",), "ν is the tentative step, without the floor cΔ", "theorem-3"),
+    Deviation(
+        "failed-step-from-room", ("A5",), "a failed step becomes θ·min(α̃, room)", "theorem-2"
+    ),
+    Deviation(
+        "expansion-refused-on-bound",
+        ("L4", "L3"),
+        "a first trial may end on the bound, but an expansion may not",
+        _LANDING,
+    ),
+    Deviation(
+        "shortened-after-success", ("A4",), "the step after a success is a fraction of α", "lemma-1"
+    ),
+    Deviation(
+        "additive-expansion",
+        ("L3",),
+        "each expansion adds its step to those before it",
+        "theorem-1-sharp",
+    ),
+    Deviation(
+        "snaps-to-bound", ("L1", "L3"), "a trial near a bound is moved onto it", "theorem-1-sharp"
+    ),
+    Deviation("capped-step", ("A4", "L3"), "no step may exceed a fixed length", "theorem-4"),
+    Deviation("least-step", ("A5",), "no step shrinks below a fixed length", "lemma-1"),
+    Deviation(
+        "skips-small-steps", ("L1",), "a step that is small is not tried", "theorem-1-corrected"
+    ),
+    Deviation(
+        "initial-step-from-x0",
+        ("P3",),
+        "the initial steps depend on x₀",
+        survival="yes, as they hold for any initial steps",
+    ),
+    Deviation(
+        "both-directions",
+        ("L2",),
+        "both first trials are evaluated before either is accepted",
+        harmless=True,
+        survival="yes in tests; Theorem 7 must count one more evaluation in each search",
+    ),
+    Deviation(
+        "own-stop",
+        ("S2",),
+        "the run ends by a rule of its own, once the steps are small",
+        harmless=True,
+        survival="yes, as they speak of the iterations that it makes",
+    ),
 )
 DEVIATIONS = {deviation.name: deviation for deviation in _ALL}
 HARMLESS = tuple(deviation.name for deviation in _ALL if deviation.harmless)
 
 
-def allowed_variants(names: Iterable[str]) -> tuple[frozenset[str], ...]:
-    """The method itself, then each combination of the deviations that the user allows."""
-    wanted = sorted({names} if isinstance(names, str) else set(names))
-    for name in wanted:
+def read_allowed(names: Iterable[str]) -> frozenset[str]:
+    wanted = frozenset([names] if isinstance(names, str) else names)
+    for name in sorted(wanted):
         if name not in HARMLESS:
             advice = suggestion(name, HARMLESS)
             raise InputError(f"{brief(name)} is not a deviation that can be allowed: {advice}")
-    sizes = range(len(wanted) + 1)
-    return tuple(frozenset(some) for size in sizes for some in combinations(wanted, size))
-
-
-class _UnsetSwitch(Exception):
-    """The model has reached a switch that is not set yet."""
-
-
-class _Switches(dict[str, bool]):
-    def __missing__(self, name: str) -> bool:
-        raise _UnsetSwitch(name)
-
-
-def diagnose(seen: Mapping[KitProblem, Transcript]) -> frozenset[str]:
-    """The fewest deviations that together reproduce every transcript.
-
-    Empty if no combination does, or if two different ones are equally small.
-    """
-    evidence = sorted(seen.items(), key=lambda item: len(item[1].points))
-    explanations = set()
-    pending = [(_Switches(), 0)]
-    while pending:
-        switches, done = pending.pop()
-        try:
-            while done < len(evidence) and follows(*evidence[done], switches):
-                done += 1
-        except _UnsetSwitch as undecided:
-            name = undecided.args[0]
-            pending += [(_Switches(switches | {name: on}), done) for on in (True, False)]
-            continue
-        if done == len(evidence):
-            explanations.add(frozenset(name for name, on in switches.items() if on))
-    fewest = min(map(len, explanations), default=0)
-    best = [names for names in explanations if len(names) == fewest]
-    return best[0] if len(best) == 1 else frozenset()
-
-
-def follows(problem: KitProblem, transcript: Transcript, switches: Mapping[str, bool]) -> bool:
-    """Whether the model, so switched, finds the same new points and ends at the same one."""
-    theirs, known = iter(transcript.new_points), {problem.x0}
-    if next(theirs, None) != problem.x0:
-        return False
-    walk = Walk(problem, switches.__getitem__)
-    for trial in walk:
-        if trial.point not in known and trial.point != next(theirs, None):
-            return False
-        known.add(trial.point)
-    return next(theirs, None) is None and walk.x == transcript.final
+    return wanted

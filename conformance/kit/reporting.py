@@ -8,31 +8,49 @@ from xml.etree import ElementTree
 
 import msgspec
 
-from boxls.conformance.kit.judge import Failure
-from boxls.conformance.kit.session import CaseResult, CaseStatus, Finding, KitReport
-from boxls.conformance.kit.vectors import Vector, vector_file
+from boxls.conformance.kit.cases import GIVEN, Failure
+from boxls.conformance.kit.deviations import DEVIATIONS
+from boxls.conformance.kit.probes.summary import parameters_as_json
+from boxls.conformance.kit.problem import KitProblem
+from boxls.conformance.kit.results import CaseResult, CaseStatus, Finding, KitReport
 from boxls.support.printable import one_line
 
-# The command that repeats one case or, given None, the whole run.
-Replay: TypeAlias = Callable[[Vector | None], str]
+# The command that repeats one case, given what `--case` takes, or with None the whole run.
+Replay: TypeAlias = Callable[[str | None], str]
 STALE = "it is listed as an expected failure, but passes"
+_LONGEST_ARGUMENT = 4_000
 
 
-def case_argument(vector: Vector) -> str:
-    """What `--case` takes to run this vector: its id if it is a fixed one, else its problem."""
-    if vector in vector_file().vectors:
-        return vector.id
-    return msgspec.json.encode(vector.problem).decode()
+def _case_argument(report: KitReport, case: str, problem: KitProblem) -> str | None:
+    """The case's id where that leads straight to this problem, and else the problem in JSON."""
+    fixed = next((known for known in report.plan.cases if known.id == case), None)
+    text = msgspec.json.encode(problem).decode()
+    if fixed is not None and fixed.problems == (problem,) and case != GIVEN:
+        return case
+    if len(text) <= _LONGEST_ARGUMENT:
+        return text
+    return None if fixed is None else case
+
+
+def _replay_of(report: KitReport, finding: Finding, replay: Replay) -> str:
+    return replay(
+        _case_argument(report, finding.case, finding.problem) if finding.repeats else None
+    )
 
 
 def as_text(report: KitReport, replay: Replay) -> str:
     lines = []
     for finding in report.findings:
-        lines += [*_finding_lines(finding, replay), ""]
+        lines += _failure_lines(finding.failure, finding.case, finding.problem)
+        lines += _cause_lines(finding, report)
+        if others := [name for name in finding.cases if name != finding.case]:
+            more = f" and {len(others) - 3} more" if len(others) > 3 else ""
+            lines.append(f"  also failing: {', '.join(others[:3])}{more}")
+        lines += [f"  replay: {_replay_of(report, finding, replay)}", ""]
     for result in report.results:
         if result.status is CaseStatus.STALE:
             lines.append(f"STALE {result.id}: {STALE} ({result.note})")
-        elif result.note and result.status is not CaseStatus.NOT_RUN:
+        elif result.note and result.status in (CaseStatus.EXPECTED, CaseStatus.PASSED):
             label = "expected failure" if result.status is CaseStatus.EXPECTED else "note"
             lines.append(f"{label} {result.id}: {result.note}")
     if halted := [result for result in report.results if result.status is CaseStatus.NOT_RUN]:
@@ -42,28 +60,31 @@ def as_text(report: KitReport, replay: Replay) -> str:
 
 def case_text(report: KitReport, result: CaseResult, replay: Replay) -> str:
     """Why one case does not pass, for a test runner that shows each on its own."""
-    if result.vector is None or not result.failures:
+    if result.problem is None:
         return one_line(
             f"{STALE} ({result.note})" if result.status is CaseStatus.STALE else result.note
         )
-    lines, repeats = [], True
-    for failure in result.failures:
-        lines += _failure_lines(failure, result.vector)
-    for finding in report.findings:
-        if result.id in finding.cases:
-            lines += _cause_lines(finding)
-            repeats &= finding.repeats
-    lines.append(f"  replay: {replay(result.vector if repeats else None)}")
+    findings = [finding for finding in report.findings if result.id in finding.cases]
+    shown = next((finding for finding in findings if finding.case == result.id), None)
+    problem, lines = shown.problem if shown else result.problem, []
+    for failure in [shown.failure] if shown and problem != result.problem else result.failures:
+        lines += _failure_lines(failure, result.id, problem)
+    for finding in findings:
+        lines += _cause_lines(finding, report)
+    repeats = all(finding.repeats for finding in findings)
+    lines.append(
+        f"  replay: {replay(_case_argument(report, result.id, problem) if repeats else None)}"
+    )
     return "\n".join(map(one_line, lines))
 
 
 def as_json(report: KitReport, replay: Replay) -> dict[str, object]:
     plan = report.plan
-    return {
+    content: dict[str, object] = {
         "passed": report.passed,
         "level": plan.level,
-        "vectors_revision": vector_file().revision,
-        "allowed": sorted(plan.variants[-1]),
+        "vectors_revision": plan.revision,
+        "allowed": sorted(plan.allowed),
         "seed": plan.seed,
         "searched": report.searched,
         "cases": [
@@ -78,19 +99,33 @@ def as_json(report: KitReport, replay: Replay) -> dict[str, object]:
         "findings": [
             {
                 **asdict(finding.failure),
-                "case": finding.vector.id,
-                "problem": msgspec.to_builtins(finding.vector.problem),
+                "case": finding.case,
+                "problem": msgspec.to_builtins(finding.problem),
                 "cases": finding.cases,
                 "deviations": [
                     {"name": known.name, "summary": known.summary, "theorems": known.theorems}
-                    for known in finding.deviations
+                    for known in map(DEVIATIONS.__getitem__, finding.deviations)
                 ],
+                "observed": finding.observed,
                 "repeats": finding.repeats,
-                "replay": replay(finding.vector if finding.repeats else None),
+                "replay": _replay_of(report, finding, replay),
             }
             for finding in report.findings
         ],
     }
+    if report.claims is not None and report.inspection is not None:
+        content["claims"] = {
+            claim: {
+                "verdict": tally.verdict.value,
+                "reason": tally.reason,
+                **tally.counts_as_json(),
+            }
+            for claim, tally in report.claims.items()
+        }
+        content["parameters"] = parameters_as_json(report.inspection)
+        content["deviations"] = report.inspection.deviations
+        content["iterations"] = report.iterations
+    return content
 
 
 def as_junit(report: KitReport, replay: Replay) -> bytes:
@@ -114,32 +149,28 @@ def as_junit(report: KitReport, replay: Replay) -> bytes:
     return document + b"\n"
 
 
-def _failure_lines(failure: Failure, vector: Vector) -> list[str]:
-    lines = [f"FAILED {vector.id} [{failure.verdict}]: {failure.message}"]
+def _failure_lines(failure: Failure, case: str, problem: KitProblem) -> list[str]:
+    lines = [f"FAILED {case} [{failure.verdict}]: {failure.message}"]
     if failure.rule:
         lines.append(f"  rule {failure.rule}: {failure.explanation}")
-    problem, *parameters = vector.problem.describe()
-    return [*lines, f"  problem: {problem}", *(f"  with: {line}" for line in parameters)]
+    elif failure.explanation:
+        lines.append(f"  lost: {failure.explanation}")
+    formula, *parameters = problem.describe()
+    return [*lines, f"  problem: {formula}", *(f"  with: {line}" for line in parameters)]
 
 
-def _cause_lines(finding: Finding) -> list[str]:
+def _cause_lines(finding: Finding, report: KitReport) -> list[str]:
     lines = []
-    for known in finding.deviations:
+    for known in map(DEVIATIONS.__getitem__, finding.deviations):
         lines.append(f"  known deviation {known.name}: {known.summary}")
-        lines.append(f"    do the theorems survive it? {known.theorems}")
-        if known.harmless:
-            lines.append(f"    to accept it: --allow {known.name}")
+        if report.plan.level == "steps":
+            lines.append(f"    do the theorems survive it? {known.theorems}")
+    lines += [f"  also observed, rule {text}" for text in finding.observed]
+    if harmless := [name for name in finding.deviations if DEVIATIONS[name].harmless]:
+        lines.append(f"  to accept what is harmless: --allow {' --allow '.join(harmless)}")
     if not finding.repeats:
         lines.append("  not repeated in a fresh process: the subject keeps state, or is random")
     return lines
-
-
-def _finding_lines(finding: Finding, replay: Replay) -> list[str]:
-    lines = _failure_lines(finding.failure, finding.vector) + _cause_lines(finding)
-    if others := [name for name in finding.cases if name != finding.vector.id]:
-        more = f" and {len(others) - 3} more" if len(others) > 3 else ""
-        lines.append(f"  also failing: {', '.join(others[:3])}{more}")
-    return [*lines, f"  replay: {replay(finding.vector if finding.repeats else None)}"]
 
 
 def _summary(report: KitReport) -> str:
@@ -147,9 +178,9 @@ def _summary(report: KitReport) -> str:
     parts = [f"{counts[status]} {status}" for status in CaseStatus if counts[status]]
     plan = report.plan
     line = f"{'PASS' if report.passed else 'FAIL'} at level {plan.level}: {', '.join(parts)}"
-    if report.searched:
-        problems = f"{report.searched} problem{'s' * (report.searched != 1)}"
+    if report.searched and plan.given is None:
+        problems = "1 problem" if report.searched == 1 else f"{report.searched} problems"
         line += f"; the search ran {problems} with seed {plan.seed}"
-    if allowed := sorted(plan.variants[-1]):
-        line += f"; allowing {' and '.join(allowed)}"
+    if plan.allowed:
+        line += f"; allowing {' and '.join(sorted(plan.allowed))}"
     return line

@@ -5,18 +5,21 @@ After editing a problem there, run this module to rewrite the expected runs and 
 
 import json
 import re
+import sys
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
 import msgspec
 
-from boxls.conformance.kit.exact import is_exact, run_reference
+from boxls.conformance.kit.cases import Case, Demand
 from boxls.conformance.kit.problem import KitProblem, Point
-from boxls.spec.errors import InputError, brief, suggestion
+from boxls.reference.run import Run, drive
 from boxls.spec.formats.wire import json_schema
+from boxls.spec.records import Evaluation, Record, Search
 
-LEVELS = ("steps", "outcome")
+_DEMANDS = {"exact": Demand.STEPS, "rounding": Demand.ROUNDING, "outcome": Demand.OUTCOME}
 FOLDER = Path(__file__).parent
 
 
@@ -39,9 +42,9 @@ class Vector(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
     evaluations: tuple[Evaluated, ...] = ()
     final: tuple[float | None, ...] = ()
 
-    @property
-    def level(self) -> str:
-        return "outcome" if self.group == "outcome" else "steps"
+    def as_case(self) -> Case:
+        demand = _DEMANDS[self.group]
+        return Case(self.id, demand, (self.problem,), self.catches, self.rules, self.final, True)
 
 
 class VectorFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -58,33 +61,26 @@ def vector_file() -> VectorFile:
     return msgspec.json.decode((FOLDER / "vectors.json").read_bytes(), type=VectorFile)
 
 
-def vectors_at(level: str) -> list[Vector]:
-    if level not in LEVELS:
-        raise InputError(f"unknown level {brief(level)}: {suggestion(str(level), LEVELS)}")
-    return [vector for vector in vector_file().vectors if vector.level == level]
+def run_reference(problem: KitProblem) -> tuple[tuple[Evaluated, ...], Point]:
+    """What the reference evaluates, with the rule that calls for each point, and where it ends."""
+    points: list[Point] = []
+    rules, f = ["A1"], problem.oracle()
+    searching: list[int] = []  # the directions tried so far in this line search
 
+    def observe(record: Record[float]) -> None:
+        if isinstance(record, Evaluation):
+            rules.append("L3" if record.sign in searching else "L1")
+            searching.append(record.sign)
+        elif isinstance(record, Search):
+            searching.clear()
 
-def read_case(text: str, level: str) -> Vector:
-    """The vector with this id, or an exact problem in JSON, as a replay command gives it."""
-    known = {vector.id: vector for vector in vectors_at(level)}
-    if text in known:
-        return known[text]
-    if not text.lstrip().startswith("{") or level != "steps":
-        raise InputError(f"no case {brief(text)} at level {level}: {suggestion(text, known)}")
-    try:
-        problem = msgspec.json.decode(text, type=KitProblem)
-        problem.validate()
-    except (msgspec.MsgspecError, InputError, UnicodeError) as error:
-        raise InputError(f"the problem given as a case is unusable: {error}") from error
-    if not is_exact(problem):
-        raise InputError(
-            "the problem given as a case needs a method, and must be exact in binary64"
-        )
-    return exact_case("given", problem)
+    def fun(x: Iterable[float]) -> float:
+        points.append(tuple(map(float, x)))
+        return f(points[-1])
 
-
-def exact_case(name: str, problem: KitProblem) -> Vector:
-    return Vector(name, "exact", "", (), problem)
+    run = Run(problem.setup(), problem.maxiter, observe)
+    drive(run, fun, sys.maxsize)
+    return tuple(map(Evaluated, points, map(f, points), rules)), tuple(run.x.tolist())
 
 
 def regenerated(file: VectorFile) -> dict[str, str]:
@@ -93,10 +89,8 @@ def regenerated(file: VectorFile) -> dict[str, str]:
     def with_run(vector: Vector) -> Vector:
         if vector.group != "exact":
             return vector
-        run, rules = run_reference(vector.problem)
-        values = map(vector.problem.objective.value, run.points)
-        evaluations = tuple(map(Evaluated, run.points, values, rules))
-        return msgspec.structs.replace(vector, evaluations=evaluations, final=run.final)
+        evaluations, final = run_reference(vector.problem)
+        return msgspec.structs.replace(vector, evaluations=evaluations, final=final)
 
     filled = msgspec.structs.replace(file, vectors=tuple(map(with_run, file.vectors)))
     return {

@@ -1,17 +1,31 @@
 """Running the kit from tests."""
 
 from boxls.conformance.kit.plan import make_plan
+from boxls.conformance.kit.probes.inspection import inspect_subject
+from boxls.conformance.kit.probes.whole_runs import probe_whole_runs
 from boxls.conformance.kit.session import run_kit
-from boxls.conformance.kit.subject import Subject
+from boxls.conformance.kit.subjects.subject import Subject
 
 
-def kit(solver, timeout=60, examples=0, **options):
-    """The report on a function or a command; by default from the fixed vectors alone."""
+def subject(solver, timeout=60):
     if callable(solver):
-        subject = Subject.of_function(lambda: solver, timeout)
-    else:
-        subject = Subject.of_command(solver, timeout)
-    return run_kit(subject, make_plan(examples=examples, **options))
+        return Subject.of_function(lambda: solver, timeout)
+    return Subject.of_command(solver, timeout)
+
+
+def kit(solver, timeout=60, examples=0, revision=1, **options):
+    """The report on a function or a command; by default from the fixed vectors alone."""
+    return run_kit(
+        subject(solver, timeout), make_plan(examples=examples, revision=revision, **options)
+    )
+
+
+def inspection(solver, whole_runs=True):
+    with subject(solver) as started:
+        bench, notes = inspect_subject(started)
+        if whole_runs:
+            probe_whole_runs(bench, notes)
+    return notes
 
 
 def verdicts(report):
@@ -19,4 +33,4 @@ def verdicts(report):
 
 
 def named(report):
-    return {known.name for finding in report.findings for known in finding.deviations}
+    return {name for finding in report.findings for name in finding.deviations}

@@ -56,7 +56,7 @@ def one_buffer(fun, x0, lower, upper, *, initial_step, gamma, delta, theta, c, m
             while lower[i] <= target <= upper[i] and target != kept:
                 x[i] = target
                 new = fun(x)
-                if (fx - new) / (target - kept) ** 2 < gamma:
+                if not (fx - new) / (target - kept) ** 2 >= gamma:
                     break
                 kept, fx = target, new
                 target = min(max(y + (kept - y) / delta, lower[i]), upper[i])
@@ -73,7 +73,8 @@ def in_fractions(fun, x0, lower, upper, *, initial_step, gamma, delta, theta, c,
     gamma, delta, theta, c = map(Fraction, (gamma, delta, theta, c))
 
     def f(x):
-        return Fraction(fun(x))
+        value = fun(x)
+        return Fraction(value) if math.isfinite(value) else math.inf
 
     def line_search(y, fy, i, nu):
         def grow(sign, room, alpha, x, fx, omega):
@@ -123,6 +124,38 @@ def state_machine(fun, x0, lower, upper, *, initial_step, gamma, delta, theta, c
     return x
 
 
+def undoes_its_trials(fun, x0, lower, upper, *, initial_step, gamma, delta, theta, c, maxiter):
+    """Takes a failed step back by subtracting it, and multiplies by 1/δ in long double."""
+
+    def line_search(x, fx, i, nu):
+        for sign, bound in ((-1, lower[i]), (1, upper[i])):
+            y, alpha, step = np.longdouble(x[i]), 0, np.longdouble(nu)
+            room = abs(bound - y)
+            while alpha < step <= room:
+                kept, x[i] = x[i], bound if step == room else y + sign * step
+                x[i] = min(max(x[i], lower[i]), upper[i])
+                if not (new := fun(x)) < fx or fx - new < gamma * (step - alpha) ** 2:
+                    x[i] = kept if alpha or step == room else x[i] - sign * float(step)
+                    x[i] = kept if kept in (lower[i], upper[i]) else x[i]
+                    break
+                alpha, fx = step, new
+                step = min(alpha * (1 / np.longdouble(delta)), room)
+            if alpha:
+                moved.append(i)
+                return alpha, x, fx
+        return 0, x, fx
+
+    fx, steps = fun(x0), list(initial_step)
+    for _ in range(maxiter):
+        floor, moved = c * max(steps), []
+        for i in range(len(x0)):
+            nu = max(floor, steps[i])
+            alpha, _, fx = line_search(x0, fx, i, nu)
+            steps[i] = alpha or nu
+        steps = steps if moved else [theta * step for step in steps]
+    return x0
+
+
 def never_asks_twice(fun, *args, **options):
     """A full cache."""
     cache = {}
@@ -163,6 +196,7 @@ RIGHT = {
             one_buffer,
             in_fractions,
             state_machine,
+            undoes_its_trials,
             never_asks_twice,
             looks_back,
             the_library,

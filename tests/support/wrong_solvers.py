@@ -1,6 +1,6 @@
 """Wrong implementations: one right solver as text, and the edits that each break it in one way.
 
-They share no code with the kit's model of the known deviations.
+They share no code with the kit's follower.
 """
 
 import math
@@ -74,6 +74,9 @@ KNOWN = {
     ),
     "shrink-each-coordinate": ("A4", "a if a else nu", "a if a else theta * nu"),
     "no-floor": ("A3", _FLOOR, "steps[i]"),
+    "additive-expansion": ("L3", "a / delta", "a + nu"),
+    "least-step": ("A5 S2", "[theta * nu", "[max(theta * nu, 1e-8)"),
+    "own-stop": ("S2", "(maxiter):", "(maxiter):\n        if max(steps) < 1e-9: break"),
 }
 UNKNOWN = {
     "simple-decrease": ("L2", _FIRST_TEST, "True"),
@@ -93,7 +96,6 @@ UNKNOWN = {
     "capped-expansion": ("L3", "while a < room", "while a < min(room, 1000 * nu)"),
     "always-doubles": ("L3", "a / delta", "a * 2"),
     "expands-by-theta": ("L3", "a / delta", "a / theta"),
-    "expands-additively": ("L3", "a / delta", "a + nu"),
     "expands-past-bound": ("L3", _OMEGA, "w = a / delta", "z[i] = min(", "_ = min("),
     "ignores-bounds-at-first": ("L1", "if a > room: continue", "", "z[i] = min(", "_ = min("),
     "tolerant-fit": ("L1", "if a > room", "if a > room + 1e-6"),
@@ -101,21 +103,19 @@ UNKNOWN = {
     "frozen-on-bound": ("L1", "if a > room", "if a > room or (k and y[i] in (lower[i], upper[i]))"),
     "always-halves": ("A5", "[theta * nu", "[nu / 2"),
     "shrinks-by-delta": ("A5", "[theta * nu", "[delta * nu"),
-    "least-step": ("A5 S2", "[theta * nu", "[max(theta * nu, 1e-8)"),
     "keeps-nu": ("A4", "a if a else nu", "nu"),
     "keeps-next-omega": ("A4", "a if a else nu", "a / delta if a else nu"),
     "success-by-last": ("A4", "if any(alphas)", "if alphas[-1]"),
     "success-needs-all": ("A4", "if any(alphas)", "if all(alphas)"),
     "c-ignored": ("A3", "c * largest", "largest"),
     "floor-from-sum": ("A3", "largest = max(steps)", "largest = sum(steps)"),
-    "floor-from-start": ("A3 S2", "largest = max(steps)", "largest = max(initial_step)"),
+    "floor-from-start": ("A3 A5 S2", "largest = max(steps)", "largest = max(initial_step)"),
     "floor-follows-steps": ("A3", "c * largest", "c * max(largest, *alphas)"),
     "reverse-order": ("A2", "i in range(n)", "i in reversed(range(n))"),
     "stops-at-first-success": ("A2", "if a > room", "if a > room or any(alphas)"),
     "searches-from-x-k": ("L5", "y, fy = x, fx", "y, fy = start, f_start"),
     "one-iteration-more": ("S2", "range(maxiter)", "range(maxiter + 1)"),
     "one-iteration-less": ("S2", "range(maxiter)", "range(maxiter - 1)"),
-    "stops-early": ("S2", "(maxiter):", "(maxiter):\n        if max(steps) < 1e-9: break"),
     "returns-previous-iterate": ("S2", "    return x\n", "    return start\n"),
     "skips-the-start": ("A1", "fx = fun(x)", "fx = math.inf"),
     "bound-by-addition": ("F2", "if t == room: z[i] = bound", ""),

@@ -14,7 +14,7 @@ from support.paths import EXAMPLES, ROOT
 from support.wrong_solvers import source_of
 
 RIGHT = f"{EXAMPLES}/python/line_search.py:solve"
-QUICK = ("--examples", 0)
+QUICK = ("--examples", 0, "--revision", 1)
 
 
 @pytest.fixture(autouse=True)
@@ -71,8 +71,9 @@ def test_a_failure_names_rule_deviation_and_a_replay_that_works(cli, tmp_path):
 
 
 def test_a_searched_problem_replays_and_nothing_is_left_in_the_folder(cli, tmp_path):
-    write(tmp_path / "halves.py", source_of("always-halves"))
-    (finding,) = json.loads(cli("conform", "--json", "halves:solve").out)["findings"]
+    write(tmp_path / "halves.py", source_of().replace("a / delta", "a / max(delta, 0.25)"))
+    run = cli("conform", "--json", "--revision", 1, "halves:solve")
+    (finding,) = json.loads(run.out)["findings"]
     assert finding["case"] == "search"
     again = replayed(finding["replay"])
     assert again.returncode == 1
@@ -173,4 +174,4 @@ def test_the_docs_list_each_deviation_with_what_it_breaks():
     rows = (ROOT / "docs/validate.md").read_text(encoding="utf-8").splitlines()
     for name, known in DEVIATIONS.items():
         (row,) = (row for row in rows if row.startswith(f"| `{name}` |"))
-        assert (f"no: `{known.breaks}`" if known.breaks else "yes, proved") in row
+        assert (f"no: `{known.breaks}`" if known.breaks else "| yes") in row

@@ -1,6 +1,7 @@
-"""A counterexample, in exact arithmetic, for each deviation that the kit says breaks a claim.
+"""Counterexamples in exact arithmetic, for deviations that the kit says break a claim.
 
 The right solver must satisfy the claim on the same input, so that the deviation is to blame.
+test_theorems.py has level theorems find one for every such deviation by itself.
 """
 
 from fractions import Fraction as F
@@ -72,7 +73,7 @@ WITNESSES = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name, known in DEVIATIONS.items() if known.breaks])
+@pytest.mark.parametrize("name", WITNESSES)
 def test_the_deviation_breaks_the_claim(name):
     claim, holds = WITNESSES[name]
     assert claim == DEVIATIONS[name].breaks

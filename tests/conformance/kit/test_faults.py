@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from boxls.conformance.kit.session import CaseStatus
+from boxls.conformance.kit.results import CaseStatus
 from boxls.spec.errors import InputError
 from support.kit import kit, verdicts
 from support.wrong_solvers import solver

@@ -2,11 +2,7 @@
 
 import pytest
 
-from boxls.conformance.kit.deviations import DEVIATIONS
-from boxls.conformance.kit.exact import expected_run
-from boxls.conformance.kit.search import ProblemSearch
-from boxls.conformance.kit.subject import Subject
-from boxls.conformance.kit.vectors import vectors_at
+from boxls.conformance.kit.steps.exact import own_run
 from support.kit import kit, named, verdicts
 from support.right_solvers import RIGHT
 from support.wrong_solvers import KNOWN, WRONG, solver
@@ -42,7 +38,7 @@ value-carried-over:stale-value idle-coordinate:shrink-each-coordinate
 idle-coordinate:success-by-last idle-first-coordinate:success-needs-all step-floor:no-floor
 step-floor:c-ignored floor-fixed-in-iteration:floor-follows-steps
 margin-of-floored-step:margin-from-tentative margin-of-floored-step:margin-from-largest
-floor-from-current-steps:floor-from-start tiny-steps:stops-early tiny-steps:least-step
+floor-from-current-steps:floor-from-start tiny-steps:own-stop tiny-steps:least-step
 past-lower-bound:never-clamps past-upper-bound:never-clamps first-step-past-bound:never-clamps
 short-of-lower-bound:bound-by-addition short-of-upper-bound:bound-by-addition
 corner:single-precision corner:bound-by-addition plateau:test-as-in-the-paper
@@ -54,17 +50,11 @@ def test_vectors_catch_what_they_say():
     assert [(case, name) for case, name in pairs if kit(solver(name), case=case).passed] == []
 
 
-def test_every_known_deviation_has_an_independent_implementation():
-    assert KNOWN.keys() == DEVIATIONS.keys()
-
-
 @pytest.mark.parametrize("name", RIGHT)
-def test_right_implementations_pass_the_vectors_and_twenty_seeds(name):
-    assert kit(RIGHT[name]).passed
-    with Subject.of_function(lambda: RIGHT[name], timeout=60) as subject:
-        searches = [ProblemSearch(subject, examples=3, seed=seed) for seed in range(20)]
-        assert [search.smallest_failure([frozenset()]) for search in searches] == [None] * 20
-    assert len({problem for search in searches for problem in search.seen}) > 20
+def test_right_implementations_pass_the_envelope_and_a_search(name):
+    report = kit(RIGHT[name], revision=2, examples=25, seed=len(name))
+    assert report.passed
+    assert report.searched >= 20
 
 
 @pytest.mark.parametrize(
@@ -84,23 +74,19 @@ def test_combinations_are_named_in_one_finding(names):
     assert named(report) == set(names)
 
 
-@pytest.mark.parametrize("other", ["always-halves", "capped-expansion", "tolerant-first-test"])
-def test_a_deviation_that_explains_only_part_is_not_named(other):
+@pytest.mark.parametrize(
+    ("other", "seen"),
+    [
+        ("always-halves", "P3: given 0.125 for θ, it acts as if it were 0.5"),
+        ("capped-expansion", "L3: a search ends after 5 expansions"),
+        ("tolerant-first-test", "L2: a step of 0.5 must gain"),
+    ],
+)
+def test_an_unknown_quirk_is_described_and_hides_no_known_deviation(other, seen):
     report = kit(solver("printed-line-13", other))
     assert verdicts(report) == ["differs"]
-    assert named(report) == set()
-
-
-def test_a_name_that_the_search_refutes_is_withdrawn():
-    fixed = {(v.problem.x0, v.problem.method.initial_step) for v in vectors_at("steps")}
-    known, worse = solver("no-floor"), solver("no-floor", "always-halves")
-
-    def solve(fun, x0, *box, **options):
-        is_fixed = (tuple(x0), tuple(options["initial_step"])) in fixed
-        return (known if is_fixed else worse)(fun, x0, *box, **options)
-
-    assert named(kit(solve)) == {"no-floor"}
-    assert named(kit(solve, examples=40)) == set()
+    assert named(report) == {"printed-line-13"}
+    assert any(text.startswith(seen) for text in report.findings[0].observed)
 
 
 def test_a_fault_in_rounding_is_a_cause_of_its_own():
@@ -118,8 +104,8 @@ def test_the_search_finds_and_shrinks_what_the_vectors_miss():
     assert kit(solve).passed
     (finding,) = kit(solve, examples=100).findings
     assert finding.cases == ["search"]
-    assert len(finding.vector.problem.x0) == 1
-    assert len(expected_run(finding.vector.problem).points) <= 8
+    assert len(finding.problem.x0) == 1
+    assert len(own_run(finding.problem).trials) <= 7
 
 
 def test_a_failure_gives_the_evaluation_and_the_numbers_of_the_rule():

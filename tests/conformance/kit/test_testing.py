@@ -11,21 +11,23 @@ import pytest
 from boxls.testing import conformance_tests
 from support.wrong_solvers import solver, source_of
 
-test_a_right_solver = conformance_tests(solver(), examples=10, timeout=60)
+test_a_right_solver = conformance_tests(solver(), examples=10, revision=1, timeout=60)
 
 USER_TESTS = """
 import time
 from boxls.testing import conformance_tests
 import naive, printed
 
+QUICK = {"examples": 0, "revision": 1}
+
 def hangs(*args, **options):
     with open("hangs", "a") as log:
         log.write("hang")
     time.sleep(600)
 
-test_wrong = conformance_tests(lambda *args, **kw: printed.solve(*args, **kw), examples=0)
+test_wrong = conformance_tests(lambda *args, **kw: printed.solve(*args, **kw), **QUICK)
 test_listed = conformance_tests(
-    naive.solve, examples=0, expected_failures={"plateau": "equal values", "line-13": "mended"}
+    naive.solve, **QUICK, expected_failures={"plateau": "equal values", "line-13": "mended"}
 )
 test_hang = conformance_tests(hangs, timeout=1)
 test_command = conformance_tests(["sh", "-c", "exit 7"], level="outcome")

@@ -10,12 +10,13 @@ import msgspec
 import pytest
 from hypothesis import given, settings
 
-from boxls.conformance.kit.deviations import DEVIATIONS, HARMLESS, allowed_variants
-from boxls.conformance.kit.exact import expected_run, is_exact, run_reference
-from boxls.conformance.kit.judge import judge
-from boxls.conformance.kit.model import Walk
-from boxls.conformance.kit.search import dyadic_problems
-from boxls.conformance.kit.vectors import FOLDER, read_case, regenerated, vector_file, vectors_at
+import boxls
+from boxls.conformance.kit.deviations import DEVIATIONS, HARMLESS
+from boxls.conformance.kit.steps.drawn_problems import searched_problems
+from boxls.conformance.kit.steps.exact import is_exact, own_run
+from boxls.conformance.kit.steps.judge import StepsJudge
+from boxls.conformance.kit.subjects.transcript import Transcript
+from boxls.conformance.kit.vectors import FOLDER, regenerated, run_reference, vector_file
 from support.paths import ROOT
 
 VECTORS = vector_file().vectors
@@ -52,24 +53,31 @@ def test_ids_are_unique_and_rules_exist():
 
 @pytest.mark.parametrize("vector", EXACT, ids=lambda vector: vector.id)
 def test_an_exact_vector_is_the_run_in_fractions(vector):
-    run, _ = run_reference(vector.problem, Fraction)
-    assert run.points == tuple(entry.x for entry in vector.evaluations)
-    assert run.final == vector.final
-    f = vector.problem.objective
-    for entry in vector.evaluations:  # the formula of spec/vectors.md
-        d = [Fraction(x) - Fraction(m) for x, m in zip(entry.x, f.centre, strict=True)]
+    problem, f, points = vector.problem, vector.problem.objective, []
+
+    def formula(x):  # of spec/vectors.md
+        points.append(tuple(x))
+        d = [x_i - Fraction(m) for x_i, m in zip(x, f.centre, strict=True)]
         linear = sum(Fraction(g) * d[i] for i, g in enumerate(f.linear))
         square = sum(
             Fraction(h) * d[i] * d[j] for i, row in enumerate(f.hessian) for j, h in enumerate(row)
         )
-        assert entry.f == Fraction(f.constant) + linear + square / 2
-    assert all(is_exact(vector.problem, variant) for variant in allowed_variants(HARMLESS))
+        return Fraction(f.constant) + linear + square / 2
+
+    options = msgspec.structs.asdict(problem.method)
+    result = boxls.minimize(formula, problem.x0, problem.box.pairs, xtol=0, exact=True, **options)
+    assert points == [entry.x for entry in vector.evaluations]
+    assert tuple(result.x) == vector.final
+    assert all(entry.f == formula(list(map(Fraction, entry.x))) for entry in vector.evaluations)
+    assert all(is_exact(problem, variant) for variant in StepsJudge(frozenset(HARMLESS)).variants)
 
 
 def test_the_reference_passes_the_rounding_group():
-    for vector in vectors_at("steps"):
-        assert judge(vector, expected_run(vector.problem), [frozenset()]) == []
-        assert is_exact(vector.problem) == (vector.group == "exact")
+    for vector in (vector for vector in VECTORS if vector.group == "rounding"):
+        evaluations, final = run_reference(vector.problem)
+        run = Transcript([e.x for e in evaluations], [e.f for e in evaluations], final=final)
+        assert StepsJudge().rounding(vector.as_case(), run) == []
+        assert not is_exact(vector.problem)
 
 
 @pytest.mark.parametrize(
@@ -85,12 +93,18 @@ def test_the_reference_passes_the_rounding_group():
     ids=str,
 )
 def test_a_problem_without_spare_bits_is_not_exact(change):
-    problem = read_case("line-13", "steps").problem
+    problem = next(vector.problem for vector in VECTORS if vector.id == "line-13")
     method = msgspec.structs.replace(problem.method, **change)
     assert not is_exact(msgspec.structs.replace(problem, method=method))
 
 
 @settings(max_examples=60)
-@given(dyadic_problems().filter(is_exact))
-def test_the_model_without_deviations_is_the_reference(problem):
-    assert Walk(problem, lambda name: False).transcript() == run_reference(problem)[0]
+@given(searched_problems(2, 4, StepsJudge().variants))
+def test_the_follower_without_deviations_is_the_reference(problem):
+    run, (evaluations, _) = own_run(problem, exact=is_exact(problem)), run_reference(problem)
+    ours, theirs = [trial.point for trial in run.trials], [entry.x for entry in evaluations[1:]]
+    remaining = iter(theirs)  # where a step all but equals the room, the follower tries the bound
+    if is_exact(problem):
+        assert ours == theirs
+    elif not any(trial.step == trial.room and not trial.clipped for trial in run.trials):
+        assert ours == [next(remaining) for _ in ours]

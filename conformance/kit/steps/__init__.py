@@ -1,0 +1,1 @@
+"""Level steps: is it the paper's method?"""

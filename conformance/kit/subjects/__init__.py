@@ -1,0 +1,1 @@
+"""Talking to a subject: somebody's function or program, in a process of its own."""

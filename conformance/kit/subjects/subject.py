@@ -1,0 +1,243 @@
+"""The kit's side of spec/protocol.md: it hands a subject a problem, and records what it asks."""
+
+import signal
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from typing import Self, TypeAlias
+
+from boxls.conformance.kit.problem import KitProblem, Method, Point
+from boxls.conformance.kit.subjects.hosts import (
+    STEPS_KEYWORDS,
+    STOPPED,
+    WRONG_SIGNATURE,
+    Solver,
+    host_function,
+)
+from boxls.conformance.kit.subjects.messages import (
+    DONE,
+    EVAL,
+    PROTOCOL_VERSION,
+    REPORT,
+    STOP,
+    case_line,
+    junk,
+    read_message,
+    words_of,
+)
+from boxls.conformance.kit.subjects.transcript import Fault, Reported, Transcript
+from boxls.spec.box import Box
+from boxls.spec.errors import InputError, brief
+from boxls.support.command_host import ASIDE, UNUSABLE, host_command
+from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong
+
+# The value at a point, or None once the kit has seen enough of the run.
+Oracle: TypeAlias = Callable[[Point], float | None]
+DEFAULT_TIMEOUT, MAX_TIMEOUT = 10.0, 86_400.0
+STEPS_EVALUATIONS, OUTCOME_EVALUATIONS = 5_000, 100_000  # the limits of one case
+_PATIENCE = 1.0  # seconds for a subject to exit once its input is closed
+_LEAST_START_UP = 0.02  # seconds that ending a process and starting another is taken to cost
+
+
+class WrongSignature(InputError):
+    """A function cannot be called with the arguments of this kind of case."""
+
+    def __init__(self, level: str, mismatch: str) -> None:
+        keywords = "".join(f", {name}=..." for name in STEPS_KEYWORDS) if level == "steps" else ""
+        others = "outcome or theorems" if level == "steps" else "steps"
+        super().__init__(
+            f"this level calls solve(fun, x0, lower, upper{keywords}), which fails: {mismatch}; "
+            f"is the function meant for level {others}?"
+        )
+        self.mismatch = mismatch
+
+
+def until(evaluations: int, objective: Callable[[Point], float]) -> Oracle:
+    """An oracle that ends the run after so many evaluations."""
+    counter = count()
+    return lambda point: objective(point) if next(counter) < evaluations else None
+
+
+class Subject:
+    """An implementation in a process of its own, started on demand and again after a fault."""
+
+    def __init__(
+        self, main: Callable[[int, int], None], timeout: float, *, is_program: bool
+    ) -> None:
+        if not 0 < timeout <= MAX_TIMEOUT:
+            raise InputError(f"timeout must be above 0 and at most {MAX_TIMEOUT:g}, got {timeout}")
+        self._main, self._timeout, self.is_program = main, timeout, is_program
+        self._child: Child | None = None
+        self._seen = Transcript()
+        self._greeted, self._heard, self._start_up = False, 0.0, _LEAST_START_UP
+
+    @classmethod
+    def of_command(cls, command: Sequence[str], timeout: float = DEFAULT_TIMEOUT) -> Self:
+        if not command or not command[0]:
+            raise InputError("the command to test is empty")
+        return cls(partial(host_command, command), timeout, is_program=True)
+
+    @classmethod
+    def of_function(
+        cls, load: Callable[[], Solver], timeout: float = DEFAULT_TIMEOUT, *, quiet: bool = False
+    ) -> Self:
+        """`load` runs in the child, so an import that hangs, prints or crashes is contained."""
+        return cls(partial(host_function, load, quiet), timeout, is_program=False)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        if error is None:
+            self.quit()
+        self._end()
+
+    def quit(self) -> None:
+        """End the process, so that the next problem meets a fresh one."""
+        if self._child is not None:
+            with suppress(TimeoutError):
+                self._child.write_line("quit", time.monotonic())
+            self._end(_PATIENCE)
+
+    def solve(self, problem: KitProblem, length: float = 1.0) -> Transcript | Fault:
+        """A whole run. `length` multiplies the limits of time and of evaluations."""
+        return self.run(problem.x0, problem.box, problem.method, problem.oracle(), length)
+
+    def run(
+        self, x0: Point, box: Box[float], method: Method | None, oracle: Oracle, length: float = 1.0
+    ) -> Transcript | Fault:
+        """A run on any values, which ends when the subject returns or the oracle gives None."""
+        self._seen = Transcript()
+        limit = int(length * (OUTCOME_EVALUATIONS if method is None else STEPS_EVALUATIONS))
+        try:
+            child = self._child or self._start()
+            deadline = time.monotonic() + length * self._timeout
+            child.write_line(case_line(x0, box, method), deadline)
+            self._converse(child, len(x0), oracle, limit, deadline)
+            return self._seen
+        except TimeoutError:
+            fault = self._silence()
+            fault.slow = True
+        except LineTooLong:
+            fault = Fault("junk", f"a line is longer than {MAX_LINE_BYTES:,} bytes")
+        except Fault as raised:
+            fault = raised
+        fault.so_far = self._seen
+        fault.slow |= fault.verdict == "endless" and method is None
+        if fault.verdict != "exception":  # after one of those, the host is ready for more
+            self._end()
+        return fault
+
+    def _end(self, patience: float = 0.0) -> int | None:
+        child, self._child = self._child, None
+        return None if child is None else child.end(patience)
+
+    def _start(self) -> Child:
+        self._greeted, started = False, time.monotonic()
+        child = self._child = Child(self._main)
+        child.write_line(f"boxls {PROTOCOL_VERSION}", started + self._timeout)
+        line = self._read(child, started + self._timeout)
+        match line.split():
+            case ["ready", version] if version == str(PROTOCOL_VERSION):
+                self._greeted = True
+                self._start_up = max(time.monotonic() - started, _LEAST_START_UP)
+                return child
+            case ["ready", version]:
+                raise InputError(
+                    f"the subject speaks version {brief(version)} of the protocol; "
+                    f"this boxls speaks {PROTOCOL_VERSION}"
+                )
+        raise junk(line, f"'ready {PROTOCOL_VERSION}'")
+
+    def _converse(
+        self, child: Child, size: int, oracle: Oracle, limit: int, deadline: float
+    ) -> None:
+        seen = self._seen
+        while True:
+            keyword, numbers = read_message(self._read(child, deadline), size)
+            if keyword == DONE:
+                seen.final = numbers
+                return
+            if keyword == REPORT:
+                seen.reports.append(Reported(len(seen.points), numbers[:size], numbers[size:]))
+            elif len(seen.points) == limit:
+                raise Fault("endless", f"the subject was still asking after {limit:,} evaluations")
+            elif (value := oracle(numbers)) is None:
+                self._break_off(child, size)
+                return
+            else:
+                seen.points.append(numbers)
+                seen.values.append(value)
+                child.write_line(f"value {words_of([value])}", deadline)
+
+    def _break_off(self, child: Child, size: int) -> None:
+        """End a run that waits for a value. Keeping the process only saves time."""
+        with suppress(TimeoutError, LineTooLong, Fault):
+            if self.is_program:
+                self._let_run_out(child, size)
+                return
+            deadline = time.monotonic() + _PATIENCE
+            child.write_line(STOP, deadline)
+            if child.read_line(deadline) == STOPPED:
+                return
+        self._end()
+
+    def _let_run_out(self, child: Child, size: int) -> None:
+        """The protocol cannot stop a program, but most stop by themselves once nothing gains."""
+        deadline = time.monotonic() + 2 * self._start_up
+        worst = max(self._seen.values, default=0.0)
+        answer, keyword = f"value {words_of([worst + abs(worst) + 1])}", EVAL
+        while keyword != DONE:
+            if keyword == EVAL:
+                child.write_line(answer, deadline)
+            keyword, _ = read_message(self._read(child, deadline), size)
+
+    def _read(self, child: Child, deadline: float) -> str:
+        line = child.read_line(deadline)
+        self._heard = time.monotonic()
+        if line is None:
+            raise Fault("crash", f"the subject {_fate(self._end(_PATIENCE))} {self._stage}")
+        if line.startswith(ASIDE):
+            verdict, _, message = line.removeprefix(ASIDE).partition(" ")
+            if verdict == WRONG_SIGNATURE:
+                raise WrongSignature(*message.split(" ", 1))
+            raise InputError(message) if verdict == UNUSABLE else Fault(verdict, message)
+        return line
+
+    @property
+    def _stage(self) -> str:
+        if not self._greeted:
+            return "before it answered the greeting"
+        made = len(self._seen.points)
+        return "after 1 evaluation" if made == 1 else f"after {made:,} evaluations"
+
+    def _silence(self) -> Fault:
+        """Why time ran out. Output that was only buffered appears once the input is closed."""
+        assert self._child is not None
+        limit = f"the time limit of {self._timeout:g} s"
+        if len(self._seen.points) > 1 and time.monotonic() - self._heard < self._timeout / 10:
+            return Fault("endless", f"the subject was still asking at {limit}, {self._stage}")
+        if b"\n" in self._child.unread:
+            return Fault("timeout", f"the subject read no answers until {limit}, {self._stage}")
+        if self._child.unread:
+            text = brief(self._child.unread.decode(errors="replace"))
+            return Fault("unflushed", f"the subject wrote {text} and no line break, {self._stage}")
+        self._child.close_input()
+        with suppress(TimeoutError, LineTooLong):
+            if self.is_program and self._child.read_line(time.monotonic() + _PATIENCE):
+                return Fault(
+                    "unflushed",
+                    f"the subject was silent until {limit}, {self._stage}, and wrote once its "
+                    "input was closed: flush after every line",
+                )
+        return Fault("timeout", f"the subject was silent until {limit}, {self._stage}")
+
+
+def _fate(code: int | None) -> str:
+    if code is None:
+        return "closed its output"
+    if code < 0:
+        return f"was killed by signal {-code} ({signal.strsignal(-code)})"
+    return f"exited with code {code}"

@@ -1,0 +1,1 @@
+"""Level theorems: which of the paper's guarantees do the subject's own runs keep?"""
