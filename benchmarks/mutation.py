@@ -45,7 +45,9 @@ OPERATORS = [
 NOT_BEHAVIOUR = ("/,", "strict=False")
 PARTS = ("spec", "reference", "invariants")
 # The test files for each module, by its name; the rest are checkers.
-CHECKER_TESTS = "allowances verdicts stretches false_alarms inequalities checkers_fire"
+CHECKER_TESTS = (
+    "claim_allowances allowances verdicts stretches false_alarms inequalities checkers_fire"
+)
 TESTS = {
     "algorithm": "algorithm",
     "arguments": "arguments user_inputs",
