@@ -68,8 +68,11 @@ class Undecided(NotProved):
 class Prover:
     """A z3 context of its own, so that no answer depends on what ran before."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, nlsat_first: bool = False) -> None:
         self.context = z3.Context()
+        self._attempts = list(ATTEMPTS)
+        if nlsat_first:
+            self._attempts.sort(key=lambda attempt: attempt[0] != "qfnra-nlsat")
         self._translated: dict[sympy.Basic, Z3] = {}
         self._pins = [(self.translate(key), self.number(value)) for key, value in _PINNED.items()]
 
@@ -141,7 +144,7 @@ class Prover:
 
     def solve(self, formula: Z3, attempts: Sequence[tuple[str, int, int]] = ()) -> Z3 | None:
         """A model, or None if there is provably none."""
-        for procedure, seed, steps in attempts or ATTEMPTS:
+        for procedure, seed, steps in attempts or self._attempts:
             if procedure == "smt":
                 solver = z3.SimpleSolver(self.context)
                 solver.set("random_seed", seed)
@@ -172,7 +175,7 @@ class Prover:
         """A model of `known` in which the goal is false, or None if the goal follows."""
         failing = z3.And(known, z3.Not(goal))
         try:
-            return self.solve(failing, ATTEMPTS[:6])
+            return self.solve(failing, self._attempts[:6])
         except Undecided:
             return self.example(failing)
 

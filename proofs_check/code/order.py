@@ -11,7 +11,7 @@ from fractions import Fraction
 import z3
 
 from boxls.proofs_check.checks import NotProved
-from boxls.proofs_check.smt import Z3, Prover
+from boxls.proofs_check.smt import ATTEMPTS, Z3, Prover
 
 _INFINITY = 2**1024
 _RELATIONS = {
@@ -31,7 +31,8 @@ class FloatOrder:
 
     def rules_out(self, formula: Z3) -> bool:
         image = self._image(formula)
-        return self._prover.solve(self._prover.all_of([image, *self._ranges.values()])) is None
+        in_range = self._prover.all_of([image, *self._ranges.values()])
+        return self._prover.solve(in_range, ATTEMPTS) is None
 
     def _image(self, formula: Z3) -> Z3:
         key, kind = formula.get_id(), formula.decl().kind()

@@ -35,7 +35,8 @@ class Explorer:
     """Runs code on finite real numbers. Against the floats ±inf they behave as all such do."""
 
     def __init__(self) -> None:
-        self.prover = Prover()
+        # nlsat decides a path at once, where z3's general procedure may run away in huge numbers.
+        self.prover = Prover(nlsat_first=True)
         self.divisions: list[tuple[Z3, Z3]] = []  # what is known, and that the divisor is not 0
         self._paths: list[_Path] = []  # the path being run, and those of the walks around it
         self._built: dict[tuple[object, ...], tuple[object, Z3]] = {}
