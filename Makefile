@@ -14,7 +14,7 @@ test: .venv-test/ready .venv-$(VERSIONS)/ready | $(LINKS)
 	.venv-test/bin/ruff format --check .
 	.venv-test/bin/lint-imports --no-logo
 	.venv-test/bin/mypy
-	.venv-$(VERSIONS)/bin/pytest -q -n auto --dist worksteal
+	.venv-$(VERSIONS)/bin/pytest -q -rfEs -n auto --dist worksteal
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

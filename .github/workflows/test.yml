@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     name: Python ${{ matrix.python }} ${{ matrix.options }}
-    runs-on: ubuntu-latest  # it has cc and node, which the example subjects need
+    runs-on: ubuntu-latest  # the example subjects need its cc and node, and two more below
     timeout-minutes: 45
     strategy:
       fail-fast: false
@@ -27,6 +27,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends gfortran octave
       - run: make test ${{ matrix.options }}
 
   sdist:
@@ -37,6 +38,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends gfortran octave
       - run: pipx run build --sdist
       - run: tar -xf dist/*.tar.gz -C "$RUNNER_TEMP"
       - run: make -C "$RUNNER_TEMP"/boxls-*/ test

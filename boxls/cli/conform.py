@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from boxls.cli.subjects import Target, Timeout, subject_of
+from boxls.cli.subjects import Chatter, Target, Timeout, subject_of
 from boxls.cli.terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json
 from boxls.cli.verdicts import print_verdicts
 from boxls.conformance.kit.deviations import HARMLESS
@@ -50,6 +50,7 @@ def conform(
         int | None, Option(metavar="N", help="Give the subject no more variables than this.")
     ] = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    chatter: Chatter = False,
     expected_failures: Annotated[
         Path | None, Option(help="A TOML file of cases that should fail, with reasons.")
     ] = None,
@@ -72,7 +73,7 @@ def conform(
     if expected_failures:
         inputs[str(expected_failures)] = "the file of expected failures"
     require_safe_outputs({"--junit": junit}, inputs)
-    subject = subject_of(words, timeout, quiet=level == "theorems")
+    subject = subject_of(words, timeout, chatter=chatter, quiet=level == "theorems")
 
     def replay(case: str | None) -> str:
         given: dict[str, object] = {
@@ -84,6 +85,8 @@ def conform(
             given |= {"--revision": revision, "--examples": examples, "--seed": seed}
         pairs = [*(("--allow", name) for name in allow or ()), *given.items(), ("--case", case)]
         options = [str(word) for pair in pairs if pair[1] is not None for word in pair]
+        if chatter:
+            options.insert(0, "--chatter")
         target = ["--", *words] if subject.is_program else words
         return shell_command(["boxls", "conform", *options, *target])
 

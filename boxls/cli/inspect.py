@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from boxls.cli.subjects import Target, Timeout, subject_of
+from boxls.cli.subjects import Chatter, Target, Timeout, subject_of
 from boxls.cli.terminal import ALL_HOLDS, VIOLATED, JsonFlag, print_json, print_table
 from boxls.conformance.kit.deviations import DEVIATIONS
 from boxls.conformance.kit.probes.inspection import inspect_subject
@@ -18,10 +18,16 @@ from boxls.conformance.kit.subjects.subject import DEFAULT_TIMEOUT
 from boxls.support.progress import progress_bar
 
 
-def inspect(words: Target, timeout: Timeout = DEFAULT_TIMEOUT, json: JsonFlag = False) -> int:
+def inspect(
+    words: Target,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    chatter: Chatter = False,
+    json: JsonFlag = False,
+) -> int:
     """Measure the rules and constants of a coordinate line search, in any language."""
     runs = count(1)
-    with subject_of(words, timeout, quiet=True) as subject, progress_bar("probes") as update:
+    subject = subject_of(words, timeout, chatter=chatter, quiet=True)
+    with subject, progress_bar("probes") as update:
         bench, notes = inspect_subject(subject, lambda: update(next(runs), ""))
         probe_whole_runs(bench, notes)
     if json:

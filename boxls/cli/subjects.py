@@ -18,16 +18,19 @@ Target = Annotated[
     ),
 ]
 Timeout = Annotated[float, Option(help="Seconds allowed for starting, and for each case.")]
+Chatter = Annotated[
+    bool, Option("--chatter", help="Let a program print other lines among its messages.")
+]
 
 
-def subject_of(words: list[str], timeout: float, *, quiet: bool) -> Subject:
+def subject_of(words: list[str], timeout: float, *, chatter: bool, quiet: bool) -> Subject:
     """The parser drops `--`, so the first word decides: a program, or else a Python target.
 
     If `quiet`, what the subject prints is dropped: it would come from a thousand runs.
     """
     first = words[0]
     if shutil.which(first):
-        return Subject.of_command(words, timeout)
+        return Subject.of_command(words, timeout, chatter=chatter, quiet=quiet)
     if ":" not in first and not first.endswith(".py"):
         raise InputError(
             f"{brief(first, 200)} is neither an executable program nor of the form module:function"

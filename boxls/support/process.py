@@ -6,6 +6,7 @@ the keeper kills the child's process group and, on Linux, every descendant that 
 
 import ctypes
 import os
+import re
 import select
 import signal
 import socket
@@ -20,11 +21,12 @@ from pathlib import Path
 from boxls.spec.errors import InputError
 
 MAX_LINE_BYTES = 1 << 16
+_BLANK_LINES = re.compile(rb"\s*\n")
 _PR_SET_CHILD_SUBREAPER = 36
 
 
 class LineTooLong(Exception):
-    """The child wrote more than MAX_LINE_BYTES without a line break."""
+    """The child wrote more than MAX_LINE_BYTES without a line break. They are its argument."""
 
 
 class Child:
@@ -57,8 +59,11 @@ class Child:
         os.set_blocking(self._input, False)
 
     def write_line(self, line: str, deadline: float) -> None:
+        self.write(f"{line}\n", deadline)
+
+    def write(self, text: str, deadline: float) -> None:
         """A closed pipe is no error here: the next read tells what became of the child."""
-        data = line.encode() + b"\n"
+        data = text.encode()
         with suppress(BrokenPipeError):
             while data:
                 try:
@@ -69,16 +74,18 @@ class Child:
     def read_line(self, deadline: float) -> str | None:
         """The next line that is not blank, or None at the end of the output."""
         while True:
-            line, newline, rest = self.unread.lstrip().partition(b"\n")
+            blank = _BLANK_LINES.match(self.unread)
+            line, newline, rest = self.unread[blank.end() if blank else 0 :].partition(b"\n")
             if len(line) > MAX_LINE_BYTES:
-                raise LineTooLong
+                self.unread = rest
+                raise LineTooLong(line.decode(errors="replace"))
             self.unread = rest if newline else line
             if newline:
                 return line.decode(errors="replace")
             _wait_for(self._output, select.POLLIN, deadline)
             if not (more := os.read(self._output, MAX_LINE_BYTES)):
                 self.unread = b""
-                return line.decode(errors="replace") or None
+                return line.decode(errors="replace") if line.strip() else None
             self.unread += more
 
     def close_input(self) -> None:

@@ -12,6 +12,7 @@ from boxls.conformance.kit.referee import Attempt, Referee
 from boxls.conformance.kit.results import CaseResult, CaseStatus, KitReport
 from boxls.conformance.kit.search import ProblemSearch
 from boxls.conformance.kit.steps.drawn_problems import searched_problems
+from boxls.conformance.kit.subjects.infinity import blame_misread_infinity
 from boxls.conformance.kit.subjects.subject import Subject
 from boxls.conformance.kit.subjects.transcript import Fault
 from boxls.conformance.kit.theorems.campaign import run_theorems
@@ -30,7 +31,9 @@ def run_kit(
     with subject:
         if plan.level == "theorems":
             return run_theorems(subject, plan, advance)
-        return _KitRun(Referee(subject, plan.allowed, advance), plan).run()
+        report = _KitRun(Referee(subject, plan.allowed, advance), plan).run()
+        blame_misread_infinity(subject, report)
+        return report
 
 
 class _KitRun:

@@ -1,5 +1,12 @@
 """Running the kit from tests."""
 
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
 from boxls.conformance.kit.plan import make_plan
 from boxls.conformance.kit.probes.inspection import inspect_subject
 from boxls.conformance.kit.probes.whole_runs import probe_whole_runs
@@ -34,3 +41,16 @@ def verdicts(report):
 
 def named(report):
     return {name for finding in report.findings for name in finding.deviations}
+
+
+def tool(name):
+    """A compiler or interpreter. Without it the test is skipped, but fails in CI."""
+    if found := shutil.which(name):
+        return found
+    return (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is missing")
+
+
+def replayed(command):
+    """Run a replay command in a shell where `boxls` is this interpreter's."""
+    script = f'boxls() {{ "$0" -m boxls "$@"; }}; {command}'
+    return subprocess.run(["bash", "-c", script, sys.executable], capture_output=True, text=True)

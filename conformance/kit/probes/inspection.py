@@ -8,6 +8,7 @@ from boxls.conformance.kit.probes import bounds, decrease, expansions, sweeps, u
 from boxls.conformance.kit.probes.bench import CHOSEN, CHOSEN_STEP, Bench
 from boxls.conformance.kit.probes.notes import Inspection, seen
 from boxls.conformance.kit.probes.play import Play, close, plenty_for
+from boxls.conformance.kit.subjects.infinity import require_reading_infinity
 from boxls.conformance.kit.subjects.subject import Subject, WrongSignature
 from boxls.spec.errors import InputError
 
@@ -24,7 +25,13 @@ def inspect_subject(
 ) -> tuple[Bench, Inspection]:
     """Measure each rule. If `by_keywords`, it is known to take the cases of level steps."""
     preferred = (False, True) if subject.is_program else (True, False)
-    bench, first_run = _find_bench(subject, (True,) if by_keywords else preferred, progress)
+    keywords = (True,) if by_keywords else preferred
+    try:
+        bench, first_run = _find_bench(subject, keywords, progress)
+    except InputError:
+        require_reading_infinity(subject, keywords)
+        raise
+    require_reading_infinity(subject, [bench.gives_keywords])
     notes = Inspection()
     sweeps.probe_sweeps(bench, notes, first_run)
     bench.plenty = plenty_for(max(notes.initial_steps))

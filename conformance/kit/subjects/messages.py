@@ -10,9 +10,13 @@ from boxls.spec.errors import brief
 from boxls.spec.formats.numerals import parse_float
 
 PROTOCOL_VERSION = 1
-EVAL, DONE, REPORT = "eval", "done", "report"
+READY, EVAL, DONE, REPORT = "ready", "eval", "done", "report"
 # The kit has seen enough of a run. Only the host of a Python function is sent this.
 STOP = "stop"
+CHATTER_ADVICE = (
+    "send other output to standard error, or let it through with --chatter "
+    "(chatter=True under pytest)"
+)
 _ACTIONS = {EVAL: "asked for", DONE: "returned", REPORT: "reported"}
 _SPELLINGS = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN"}
 
@@ -28,6 +32,13 @@ def case_line(x0: Point, box: Box[float], method: Method | None) -> str:
     parameters = words_of((method.gamma, method.delta, method.theta, method.c))
     steps = words_of(method.initial_step)
     return f"steps {len(x0)} {method.maxiter} {parameters} {vectors} {steps}"
+
+
+def is_message(line: str) -> bool:
+    """Whether it is a keyword and then numbers, right or wrong. Any other line is chatter."""
+    keyword, *words = line.split() or [""]
+    is_known = keyword == READY or keyword in _ACTIONS
+    return is_known and bool(words) and all(parse_float(word) is not None for word in words)
 
 
 def read_message(line: str, size: int) -> tuple[str, Point]:
@@ -48,5 +59,5 @@ def read_message(line: str, size: int) -> tuple[str, Point]:
 
 
 def junk(line: str, wanted: str) -> Fault:
-    advice = "other output belongs on standard error"
-    return Fault("junk", f"the subject wrote {brief(line)} in place of {wanted}; {advice}")
+    wrote = f"the subject wrote {brief(line.strip())} in place of {wanted}"
+    return Fault("junk", wrote if is_message(line) else f"{wrote}; {CHATTER_ADVICE}")

@@ -1,14 +1,17 @@
 """The kit's side of spec/protocol.md: it hands a subject a problem, and records what it asks."""
 
 import signal
+import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import count
+from pathlib import Path
 from typing import Self, TypeAlias
 
 from boxls.conformance.kit.problem import KitProblem, Method, Point
+from boxls.conformance.kit.subjects.coverage_relay import CoverageRelay, running_coverage
 from boxls.conformance.kit.subjects.hosts import (
     STEPS_KEYWORDS,
     STOPPED,
@@ -17,12 +20,14 @@ from boxls.conformance.kit.subjects.hosts import (
     host_function,
 )
 from boxls.conformance.kit.subjects.messages import (
+    CHATTER_ADVICE,
     DONE,
     EVAL,
     PROTOCOL_VERSION,
     REPORT,
     STOP,
     case_line,
+    is_message,
     junk,
     read_message,
     words_of,
@@ -61,23 +66,47 @@ def until(evaluations: int, objective: Callable[[Point], float]) -> Oracle:
 
 
 class Subject:
-    """An implementation in a process of its own, started on demand and again after a fault."""
+    """An implementation in a process of its own, started on demand and again after a fault.
+
+    With `chatter`, a program may print lines that are no messages. They go to standard error, as
+    does all that a function prints; if `quiet`, both are dropped.
+    """
 
     def __init__(
-        self, main: Callable[[int, int], None], timeout: float, *, is_program: bool
+        self,
+        main: Callable[[int, int], None],
+        timeout: float,
+        *,
+        is_program: bool,
+        chatter: bool = False,
+        quiet: bool = False,
     ) -> None:
         if not 0 < timeout <= MAX_TIMEOUT:
             raise InputError(f"timeout must be above 0 and at most {MAX_TIMEOUT:g}, got {timeout}")
         self._main, self._timeout, self.is_program = main, timeout, is_program
+        self._chatter, self._quiet = chatter, quiet
+        self._last_chatter = ""  # since the last message
+        self.has_hung = False
         self._child: Child | None = None
+        self._coverage: CoverageRelay | None = None
+        self._folder = Path.cwd()  # a test may leave it before the subject starts
         self._seen = Transcript()
         self._greeted, self._heard, self._start_up = False, 0.0, _LEAST_START_UP
 
     @classmethod
-    def of_command(cls, command: Sequence[str], timeout: float = DEFAULT_TIMEOUT) -> Self:
+    def of_command(
+        cls,
+        command: Sequence[str],
+        timeout: float = DEFAULT_TIMEOUT,
+        *,
+        chatter: bool = False,
+        quiet: bool = False,
+    ) -> Self:
         if not command or not command[0]:
             raise InputError("the command to test is empty")
-        return cls(partial(host_command, command), timeout, is_program=True)
+        return cls(
+            partial(host_command, command), timeout, is_program=True, chatter=chatter, quiet=quiet
+        )
 
     @classmethod
     def of_function(
@@ -96,17 +125,31 @@ class Subject:
 
     def quit(self) -> None:
         """End the process, so that the next problem meets a fresh one."""
-        if self._child is not None:
-            with suppress(TimeoutError):
-                self._child.write_line("quit", time.monotonic())
-            self._end(_PATIENCE)
+        if self._child is None:
+            return
+        # Saving coverage can take a while.
+        deadline = time.monotonic() + (_PATIENCE if self._coverage is None else DEFAULT_TIMEOUT)
+        with suppress(TimeoutError):
+            self._child.write_line("quit", time.monotonic())
+            if self._chatter:  # what it had buffered comes out now
+                self._child.close_input()
+                while self._hear(self._child, deadline) is not None:
+                    pass
+        self._end(deadline - time.monotonic())
 
     def solve(self, problem: KitProblem, length: float = 1.0) -> Transcript | Fault:
         """A whole run. `length` multiplies the limits of time and of evaluations."""
         return self.run(problem.x0, problem.box, problem.method, problem.oracle(), length)
 
     def run(
-        self, x0: Point, box: Box[float], method: Method | None, oracle: Oracle, length: float = 1.0
+        self,
+        x0: Point,
+        box: Box[float],
+        method: Method | None,
+        oracle: Oracle,
+        length: float = 1.0,
+        *,
+        infinity: str = "Infinity",
     ) -> Transcript | Fault:
         """A run on any values, which ends when the subject returns or the oracle gives None."""
         self._seen = Transcript()
@@ -114,14 +157,16 @@ class Subject:
         try:
             child = self._child or self._start()
             deadline = time.monotonic() + length * self._timeout
-            child.write_line(case_line(x0, box, method), deadline)
+            child.write_line(case_line(x0, box, method).replace("Infinity", infinity), deadline)
             self._converse(child, len(x0), oracle, limit, deadline)
             return self._seen
         except TimeoutError:
             fault = self._silence()
-            fault.slow = True
+            fault.slow = self.has_hung = True
         except LineTooLong:
-            fault = Fault("junk", f"a line is longer than {MAX_LINE_BYTES:,} bytes")
+            fault = Fault(
+                "junk", f"a line is longer than {MAX_LINE_BYTES:,} bytes; {CHATTER_ADVICE}"
+            )
         except Fault as raised:
             fault = raised
         fault.so_far = self._seen
@@ -132,11 +177,19 @@ class Subject:
 
     def _end(self, patience: float = 0.0) -> int | None:
         child, self._child = self._child, None
-        return None if child is None else child.end(patience)
+        coverage, self._coverage = self._coverage, None
+        code = None if child is None else child.end(patience)
+        if coverage is not None:
+            coverage.collect()
+        return code
 
     def _start(self) -> Child:
-        self._greeted, started = False, time.monotonic()
-        child = self._child = Child(self._main)
+        self._greeted, self._last_chatter, started = False, "", time.monotonic()
+        main = self._main
+        if not self.is_program and (ours := running_coverage()) is not None:
+            self._coverage = CoverageRelay(ours, self._folder)
+            main = partial(self._coverage.measure, main)
+        child = self._child = Child(main)
         child.write_line(f"boxls {PROTOCOL_VERSION}", started + self._timeout)
         line = self._read(child, started + self._timeout)
         match line.split():
@@ -195,16 +248,36 @@ class Subject:
             keyword, _ = read_message(self._read(child, deadline), size)
 
     def _read(self, child: Child, deadline: float) -> str:
-        line = child.read_line(deadline)
-        self._heard = time.monotonic()
+        line = self._hear(child, deadline)
         if line is None:
             raise Fault("crash", f"the subject {_fate(self._end(_PATIENCE))} {self._stage}")
+        self._heard, self._last_chatter = time.monotonic(), ""
         if line.startswith(ASIDE):
             verdict, _, message = line.removeprefix(ASIDE).partition(" ")
             if verdict == WRONG_SIGNATURE:
                 raise WrongSignature(*message.split(" ", 1))
             raise InputError(message) if verdict == UNUSABLE else Fault(verdict, message)
         return line
+
+    def _hear(self, child: Child, deadline: float) -> str | None:
+        """The next line that is not chatter, or None at the end of the output."""
+        while True:
+            try:
+                line = child.read_line(deadline)
+                if line is None or not self._chatter or self._is_for_the_kit(line):
+                    return line
+            except LineTooLong as piece:
+                if not self._chatter:
+                    raise
+                line = str(piece)
+            self._last_chatter = line
+            if not self._quiet:
+                print(line, file=sys.stderr)
+
+    def _is_for_the_kit(self, line: str) -> bool:
+        if self._chatter:
+            return line.startswith(ASIDE) or is_message(line)
+        return bool(line.strip())
 
     @property
     def _stage(self) -> str:
@@ -214,25 +287,47 @@ class Subject:
         return "after 1 evaluation" if made == 1 else f"after {made:,} evaluations"
 
     def _silence(self) -> Fault:
-        """Why time ran out. Output that was only buffered appears once the input is closed."""
+        """Why time ran out."""
         assert self._child is not None
-        limit = f"the time limit of {self._timeout:g} s"
+        limit, unread = f"the time limit of {self._timeout:g} s", self._child.unread
         if len(self._seen.points) > 1 and time.monotonic() - self._heard < self._timeout / 10:
             return Fault("endless", f"the subject was still asking at {limit}, {self._stage}")
-        if b"\n" in self._child.unread:
+        *whole_lines, unfinished = unread.decode(errors="replace").split("\n")
+        if any(map(self._is_for_the_kit, whole_lines)):
             return Fault("timeout", f"the subject read no answers until {limit}, {self._stage}")
-        if self._child.unread:
-            text = brief(self._child.unread.decode(errors="replace"))
+        if self._is_for_the_kit(unfinished):
+            text = brief(unfinished.strip())
             return Fault("unflushed", f"the subject wrote {text} and no line break, {self._stage}")
+        silent = f"the subject was silent until {limit}, {self._stage}"
+        if self._last_chatter:
+            silent = (
+                f"the subject sent no message until {limit}, {self._stage} (its last line, "
+                f"{brief(self._last_chatter.strip())}, was taken for chatter: a message is a "
+                "keyword and numbers on a line of their own)"
+            )
+        # A space ends no line and no number, so it frees only a reader that looks past the line.
+        with suppress(TimeoutError):
+            self._child.write(" ", time.monotonic())
+        if self._speaks_within(_PATIENCE / 2):
+            return Fault(
+                "reads-ahead",
+                f"{silent}, and wrote once it was sent one more character: it reads past the end "
+                "of a line, as fgetl(stdin) and fgets(stdin) do in Octave; use input('', 's')",
+            )
         self._child.close_input()
+        if self._speaks_within(_PATIENCE):
+            return Fault(
+                "unflushed",
+                f"{silent}, and wrote once its input was closed: flush after every line, and read "
+                "no further than the line that you answer",
+            )
+        return Fault("timeout", silent)
+
+    def _speaks_within(self, seconds: float) -> bool:
+        assert self._child is not None
         with suppress(TimeoutError, LineTooLong):
-            if self.is_program and self._child.read_line(time.monotonic() + _PATIENCE):
-                return Fault(
-                    "unflushed",
-                    f"the subject was silent until {limit}, {self._stage}, and wrote once its "
-                    "input was closed: flush after every line",
-                )
-        return Fault("timeout", f"the subject was silent until {limit}, {self._stage}")
+            return self.is_program and bool(self._hear(self._child, time.monotonic() + seconds))
+        return False
 
 
 def _fate(code: int | None) -> str:

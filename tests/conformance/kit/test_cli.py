@@ -1,15 +1,12 @@
 """`boxls conform` as a user runs it, on the examples and on wrong solvers."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
 
 from boxls.conformance.kit.deviations import DEVIATIONS
+from support.kit import replayed
 from support.paths import EXAMPLES, ROOT
 from support.wrong_solvers import source_of
 
@@ -27,34 +24,11 @@ def write(path, text):
     return f"{path.name}:solve"
 
 
-def tool(name):
-    if found := shutil.which(name):
-        return found
-    return (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is missing")
-
-
-def replayed(command):
-    """Run a replay command in a shell where `boxls` is this interpreter's."""
-    script = f'boxls() {{ "$0" -m boxls "$@"; }}; {command}'
-    return subprocess.run(["bash", "-c", script, sys.executable], capture_output=True, text=True)
-
-
-@pytest.mark.parametrize("language", ["python", "c", "javascript"])
-def test_the_examples_conform(language, cli, tmp_path):
-    words = [RIGHT]
-    if language == "c":
-        flags = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-ffp-contract=off"]
-        source = EXAMPLES / "c/boxls_subject.c"
-        subprocess.run([tool("cc"), *flags, source, "-o", "subject", "-lm"], check=True)
-        words = ["--", "./subject"]
-    elif language == "javascript":
-        words = ["--", tool("node"), EXAMPLES / "javascript/boxls_subject.js"]
-    run = cli("conform", "--examples", 40, "--timeout", 60, *words)
+def test_the_python_example_conforms(cli):
+    run = cli("conform", "--examples", 40, "--timeout", 60, RIGHT)
     assert (run.code, run.err) == (0, "")
     assert run.out.startswith("PASS at level steps")
     assert 30 <= int(run.out.split("the search ran ")[1].split()[0]) <= 40
-    if language != "python":
-        assert cli("conform", "--level", "outcome", "--timeout", 60, *words).code == 0
 
 
 def test_a_failure_names_rule_deviation_and_a_replay_that_works(cli, tmp_path):

@@ -1,5 +1,6 @@
 """`boxls.testing`, run by pytest in a user's project."""
 
+import json
 import os
 import shlex
 import subprocess
@@ -31,6 +32,7 @@ test_listed = conformance_tests(
 )
 test_hang = conformance_tests(hangs, timeout=1)
 test_command = conformance_tests(["sh", "-c", "exit 7"], level="outcome")
+test_chatter = conformance_tests(["sh", "-c", "echo Hello; exit 7"], level="outcome", chatter=True)
 """
 
 
@@ -60,11 +62,63 @@ def test_in_a_users_project(tmp_path):
     assert "the run ended at direction-order" in message("test_hang[search]")
     assert (tmp_path / "hangs").read_text() == "hang"
     assert "exited with code 7" in message("test_command[rounding-out-of-box]")
+    assert "exited with code 7" in message("test_chatter[rounding-out-of-box]")
 
     _, node = shlex.split(cases["test_wrong[line-13]"][0].text.split("replay: ")[1])
     again = run_pytest(tmp_path, node).stdout
     assert "1 failed" in again
     assert "rule L4" in again
+
+
+IN_CLASSES = """
+from boxls.testing import conformance_tests
+import mine, printed
+
+QUICK = {"examples": 0, "revision": 1, "timeout": 60}
+
+def logged(*args, **options):
+    if not hasattr(logged, "has_run"):
+        logged.has_run = True
+        with open("starts", "a") as log:
+            log.write("start ")
+    return mine.solve(*args, **options)
+
+class TestRight:
+    test_kit = conformance_tests(logged, **QUICK)
+
+class TestWrong:
+    test_kit = conformance_tests(printed.solve, **QUICK)
+"""
+UNUSED = "\n\ndef unused():\n    return 0\n"
+
+
+def test_in_classes_with_workers_and_coverage(tmp_path):
+    (tmp_path / "mine.py").write_text(source := source_of() + UNUSED)
+    (tmp_path / "printed.py").write_text(source_of("printed-line-13"))
+    (tmp_path / "test_user.py").write_text(IN_CLASSES)
+    plugins = ["-p", "xdist.plugin", "-p", "pytest_cov.plugin", "-n", "2", "-W", "error"]
+    measure = ["--cov=mine", "--cov-branch", "--cov-report=json"]
+    out = run_pytest(tmp_path, *plugins, *measure, "-k", "Right or line-13").stdout
+    assert "FAILED test_user.py::TestWrong::test_kit[line-13]" in out
+    assert "replay: pytest 'test_user.py::TestWrong::test_kit[line-13]'" in out
+    assert "FAILED test_user.py::TestRight" not in out
+    assert (tmp_path / "starts").read_text() == "start "
+    covered = json.loads((tmp_path / "coverage.json").read_text())["files"]["mine.py"]
+    assert covered["summary"]["percent_covered"] > 80
+    assert len(source.splitlines()) in covered["missing_lines"]
+
+
+def test_plain_coverage_sees_the_subject(tmp_path):
+    (tmp_path / "mine.py").write_text(source_of())
+    (tmp_path / "test_user.py").write_text(
+        "import mine\nfrom boxls.testing import conformance_tests\n"
+        "test_kit = conformance_tests(mine.solve, examples=0, revision=1, timeout=60)"
+    )
+    coverage = [sys.executable, "-m", "coverage"]
+    subprocess.run(
+        [*coverage, "run", "--include=mine.py", "-m", "pytest"], cwd=tmp_path, check=True
+    )
+    subprocess.run([*coverage, "report", "--fail-under=80"], cwd=tmp_path, check=True)
 
 
 @pytest.mark.parametrize(
