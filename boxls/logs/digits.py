@@ -49,6 +49,7 @@ class Format:
     is_own: bool = True  # the column shows this itself, and not the rest of the log
     only_binary: bool = False  # steps such as 1, 0.5, 0.25, which no rounding would have left
     first_fine_row: int = 0  # the first row with more than COARSE decimals
+    tail: tuple[int, int] = (0, _NO_PLACE)  # from this row on, no cell goes below this place
 
     def doubt(self, cells: Cells) -> Numbers:
         value, shown, own = cells["value"], cells["digits"].astype(int), cells["place"].astype(int)
@@ -67,19 +68,26 @@ class Format:
             place = np.maximum(np.where(whole, _NO_PLACE, own), place if self.stated else _NO_PLACE)
         return _unit(place, value)
 
-    def coarse_doubt(self, cells: Cells, rows: Integers, *, of_f: bool) -> Numbers:
+    def coarse_doubt(self, cells: Cells, rows: Integers, role: str) -> Numbers:
         """If the printer kept fewer digits in a part of the run than its other cells show."""
-        if self.stated or self.literal or self.only_binary:
+        if self.stated or self.only_binary:
             return self.doubt(cells)
+        # A turn from truncating to rounding would look like a move of x by one unit.
+        usual = 2 * self.doubt(cells) if role == "x" else self.doubt(cells)
+        if self.literal:
+            return usual
         value, shown, own = cells["value"], cells["digits"].astype(int), cells["place"].astype(int)
         place = np.where(value != 0, own + shown - COARSE, _NO_PLACE)
-        may_be_decimals = (rows < self.first_fine_row) & ~cells["has_exponent"]
-        place = np.minimum(np.where(may_be_decimals, np.maximum(place, -COARSE), place), own)
-        # Any doubt in f could hide a success, so there the 15 digits that repr may show are all.
-        is_whole = shown >= (ROUND_TRIP - 2 if of_f else ROUND_TRIP)
+        tail_row, tail_place = self.tail
+        decimals = np.where(rows >= tail_row, min(tail_place, -COARSE), _NO_PLACE)
+        decimals[rows < self.first_fine_row] = -COARSE
+        place = np.minimum(np.where(cells["has_exponent"], place, np.maximum(place, decimals)), own)
+        is_whole = shown >= ROUND_TRIP
+        if role == "f":  # any doubt could hide a success, so the 15 digits of a repr count as all
+            is_whole |= (shown >= ROUND_TRIP - 2) & ~_has_twin(value, _unit(own, value))
         if self.digits >= ROUND_TRIP and self.is_own:
             is_whole |= _is_binary(cells)
-        return np.maximum(self.doubt(cells), _unit(np.where(is_whole, _NO_PLACE, place), value))
+        return np.maximum(usual, _unit(np.where(is_whole, _NO_PLACE, place), value))
 
     @property
     def is_guess(self) -> bool:
@@ -100,6 +108,14 @@ def _unit(place: Integers, value: Numbers) -> Numbers:
         return np.where(unit > 0, unit + np.spacing(np.abs(value)), 0.0)
 
 
+def _has_twin(value: Numbers, unit: Numbers) -> Mask:
+    """Whether a neighbour differs by less than a unit, as one number does in two formats."""
+    with np.errstate(over="ignore"):
+        gaps = np.abs(np.diff(value, prepend=value[0], append=value[-1]))
+    gaps[gaps == 0] = np.inf
+    return np.minimum(gaps[:-1], gaps[1:]) < unit
+
+
 def _is_binary(cells: Cells) -> Mask:
     """A decimal with d places is a binary fraction exactly when 2^d times it is whole."""
     place = cells["place"].astype(int)
@@ -117,6 +133,7 @@ class Survey:
         self._finest = -_NO_PLACE, 0  # the least place, and the fewest digits that end there
         self._least, self._most = np.inf, -np.inf
         self._rows, self._first_fine_row, self._first_value = 0, -1, 0.0
+        self._last_row_with: dict[int, int] = {}  # by the place at which a cell ends
         self.shows_all_digits = False  # in some row, the first included
         self.fits_single = True  # every cell may be a number in single precision
         self.single_digits = 0  # the most that a cell shows which needs nearly all its 24 bits
@@ -137,6 +154,7 @@ class Survey:
         self._coarsest, finest = max(self._coarsest, int(place.max())), int(place.min())
         self._finest = min(self._finest, (finest, int(digits[place == finest].min())))
         self._least, self._most = min(self._least, value.min()), max(self._most, value.max())
+        self._last_row_with.update(zip(place.tolist(), range(start, self._rows), strict=True))
         if self._first_fine_row < 0 and finest < -COARSE:
             self._first_fine_row = start + int((place < -COARSE).argmax())
 
@@ -150,6 +168,13 @@ class Survey:
             self.fits_single = bool((np.abs(single - value) <= unit / 2).all())
         is_long = single.view(np.uint32) % 16 != 0  # one of its last four bits is set
         self.single_digits = int(cells["digits"][is_long].max(initial=self.single_digits))
+
+    @property
+    def _tail(self) -> tuple[int, int]:
+        """The row from which no cell is finer than the last few are, and their finest place."""
+        ends = self._last_row_with.items()
+        finest = min(place for place, row in ends if row >= self._rows - _TELLING)
+        return max((row + 1 for place, row in ends if place < finest), default=0), finest
 
     @property
     def is_bare(self) -> bool:
@@ -178,7 +203,7 @@ class Survey:
             return Format(literal, max(self._digits, USUAL), _NO_PLACE, only_binary=True)
         fine = self._rows if self._first_fine_row < 0 else self._first_fine_row
         digits = max(self._digits, LEAST)
-        return Format(literal, digits, min(place, 0), first_fine_row=fine)
+        return Format(literal, digits, min(place, 0), first_fine_row=fine, tail=self._tail)
 
 
 def infer_formats(

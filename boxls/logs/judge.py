@@ -166,14 +166,16 @@ def _other_readings(
 ) -> Iterator[tuple[Reading, str]]:
     """Each with the words for it, and the flags that settle it."""
     checker, reading = found.checker, found.checker.reading
+    is_open, surveys = _is_precision_open(checker.table, layout), checker.table.surveys
+    single = reading.single or (is_open and may_be_single(surveys))
     yield (
-        replace(reading, coarse=True),
+        replace(reading, coarse=True, single=single),
         "the printer kept fewer digits there than elsewhere: state the fewest with --digits, "
         f"or --digits {ROUND_TRIP} if the numbers are exact",
     )
     # Few digits cannot show single precision, but its errors in f would break the claims on ∇f.
-    is_open = _is_precision_open(checker.table, layout) and task.stated.objective is not None
-    if is_open and not reading.single and all(s.fits_single for s in checker.table.surveys):
+    has_gradient = task.stated.objective is not None
+    if is_open and has_gradient and not reading.single and all(s.fits_single for s in surveys):
         yield (
             replace(reading, single=True),
             "f is computed in single precision: give --precision single if so, "

@@ -143,7 +143,7 @@ class LogTable:
             if span.stop == span.start:
                 return None
             source, indices = (stored, rows) if role in ("f", "x") else (stored_later, later)
-            found = self._column(source["cells"], span, np.array(indices), reading)
+            found = self._column(source["cells"], role, np.array(indices), reading)
             is_vector = role in ("steps", "x")
             return found if is_vector else Column(found.values[:, 0], found.doubt[:, 0])
 
@@ -152,15 +152,12 @@ class LogTable:
         return Block(first, stored["line"], value, column("Delta"), column("steps"), column("x"))
 
     def _column(
-        self, cells: NDArray[np.void], span: slice, rows: Integers, reading: Reading
+        self, cells: NDArray[np.void], role: str, rows: Integers, reading: Reading
     ) -> Column:
-        doubts = []
+        span, doubts = self.columns.span(role), []
         for i in range(span.start, span.stop):
             printer, own = self.formats[i], cells[:, i]
-            if reading.coarse:
-                doubt = printer.coarse_doubt(own, rows, of_f=i == 0)
-            else:
-                doubt = printer.doubt(own)
+            doubt = printer.coarse_doubt(own, rows, role) if reading.coarse else printer.doubt(own)
             if reading.single and (reading.is_stated_single or self.surveys[i].fits_single):
                 doubt = doubt + single_doubt(own["value"])
             doubts.append(doubt)

@@ -139,6 +139,13 @@ def test_a_far_coarser_start_is_ambiguous(check):
     assert (check(text, "--digits=3").code, check(text, "--digits=9").code) == (0, 1)
 
 
+@pytest.mark.parametrize(("early", "late"), [(".16g", ".17g"), (".9g", ".3f")])
+def test_a_change_of_format_is_no_change_of_f(check, early, late):
+    rows = [(1 / 3000 + 0.001, 7 * 0.4**k / 3) for k in range(8)]
+    text = table(rows[:4], number=f"{{:{early}}}".format)
+    assert check(text + table(rows[4:], "", f"{{:{late}}}".format)).code != 1
+
+
 def test_one_cell_of_17_digits_speaks_for_the_round_ones(check):
     rows = [(6, 2, 0.1), (1, 2, 2), (1, 1, 2)]
     done = check(table(rows, "f Delta x1", "{:.17g}".format), "--json", theta="0.5")

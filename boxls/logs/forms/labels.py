@@ -22,7 +22,9 @@ _VALUE = re.compile(
     rf"|(?<![\w.]){_ONE}(?:(?:,?\s+|(?=-)){_ONE}(?!{_UNIT}))*+"
     rf"|(?<=[=:])[\s\"']*+(?:{PLACEHOLDER}))"
 )
-_INDEX = re.compile(r"(?<=\w)[(\[]\s*([0-9]+)\s*[)\]](?=[\"']?\s*[=:])")  # x( 1 )= becomes x1=
+_INDEX = re.compile(
+    r"(?<=\w)[(\[]\s*([0-9]+)\s*[)\]](?=[\"']?\s*[=:]|\s+[-+.0-9])"
+)  # x( 1 )= becomes x1=
 _LABEL = re.compile(r"""[^,;|:={}\[\]"'\\]*""")  # matched backwards from the value
 _LONGEST_LABEL = 60
 _WORD = re.compile(r"[^\W\d]+")

@@ -44,7 +44,7 @@ def split(text: str, separator: str) -> list[str]:
 
 def _keeping_vectors(text: str, between: str = ",") -> str:
     """With something between the entries of each vector that does not separate cells."""
-    if "[" not in text and "(" not in text:
+    if "[" not in text and "(" not in text and "{" not in text:
         return text
 
     def joined(vector: re.Match[str]) -> str:
@@ -147,7 +147,8 @@ class TableForm(Form):
         if is_half_read and read_count(words[0][1:]) is not None and words[0][0].isalpha():
             k = words[0][1:]  # a letter marks the row
         if numbers and is_terse and is_numeric(words[0]) and (has_width or len(numbers) > 1):
-            is_prose = 2 * len(numbers) <= len(words) and not has_width
+            has_words = sum(cell[:1].isalpha() and not is_numeric(cell) for cell in used) > 1
+            is_prose = 2 * len(numbers) <= len(words) and (has_words or not has_width)
             return Resemblance(Likeness.MAYBE if is_prose else Likeness.DAMAGED, k)
         if is_half_read and self.separator != SPACES:
             return Resemblance(Likeness.DAMAGED, k)
