@@ -8,7 +8,7 @@ import pytest
 
 import boxls
 from boxls import Known, Quadratic
-from boxls.invariants.claims.identification import settling_margins
+from boxls.invariants.claims.identification import settling_margins, squared_distances
 from boxls.invariants.claims.registry import INEQUALITIES
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence, RunningTotals
@@ -38,7 +38,8 @@ def logged(bounds=None, **changes):
         "tentative": column([[3], [5]], [[0.5], [0.25]]),
         "x": column([[1], [4]], [[0.125], [0.375]]),
     } | changes
-    model = Model(read_setup([1.0], bounds, **PAPER), Quadratic([[2]], [3]), Known(value_error=7))
+    known = Known(value_error=7, solution=[-1.5])
+    model = Model(read_setup([1.0], bounds, **PAPER), Quadratic([[2]], [3]), known)
     model.f0 = columns["value"].values[0]
     successful = np.ones(len(columns["x"].values) - 1, bool)
     return Evidence(model, Stretch(0, successful, **columns), RunningTotals())
@@ -95,6 +96,13 @@ def test_an_active_set_is_settled_only_beyond_the_noise_and_the_excuse():
     holding, clear = settling_margins(evidence, Allowance(evidence))
     assert holding.item() == approx(2 / 2 * 5 * (1 + ROUNDING) + 1 + 2 * 7 / (3 - 3 / 16))
     assert clear.item() == approx(5 * (1 + ROUNDING) + 2 * BLUR)
+
+
+def test_the_distance_to_the_solution_is_rounded_up():
+    evidence = logged()
+    assert squared_distances(evidence, Allowance(evidence)).item() == approx(
+        2.5**2 * (1 + ROUNDING)
+    )
 
 
 def run_from(x0, **options):
