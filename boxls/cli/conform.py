@@ -30,14 +30,14 @@ def conform(
         str,
         Option(
             help="steps: is it the paper's method? theorems: which guarantees does it keep? "
-            "outcome: does it solve plain problems?"
+            "outcome: does it solve plain problems? stress: does it survive awkward ones?"
         ),
     ] = "steps",
     allow: Annotated[
         list[str] | None, Option(help=f"Accept a harmless deviation: {', '.join(HARMLESS)}.")
     ] = None,
     examples: Annotated[
-        int | None, Option(help="How many problems to search. By default a few hundred.")
+        int | None, Option(help="How many problems to search. By default 300; 100 at level stress.")
     ] = None,
     seed: Annotated[int, Option(help="Seed of the search.")] = 0,
     case: Annotated[

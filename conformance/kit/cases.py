@@ -16,6 +16,7 @@ class Demand(Enum):
     STEPS = auto()  # the method's trials, one by one
     ROUNDING = auto()  # only that it keeps to the box and ends at `final`
     OUTCOME = auto()  # a feasible run that ends near a stationary point
+    STRESS = auto()  # the same, with accuracy asked for only where scaling is no excuse
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from boxls.conformance.kit.results import Finding
 from boxls.conformance.kit.shrinking import shrunk
 from boxls.conformance.kit.steps.exact import is_exact, own_run
 from boxls.conformance.kit.steps.judge import DIFFERS, OWN_STOP, StepsJudge
+from boxls.conformance.kit.stress.bowls import is_bowl
 from boxls.conformance.kit.subjects.transcript import Fault, Transcript
 from boxls.spec.errors import InputError
 
@@ -26,9 +27,13 @@ class _Failing:
     failure: Failure
     attempt: Attempt
 
+    @property
+    def cause(self) -> str:
+        return self.attempt.cause_of(self.failure)
+
 
 def findings_of(failed: list[Attempt], referee: Referee, plan: KitPlan) -> list[Finding]:
-    """All departures from the method's steps are one cause. The rest go by rule or verdict."""
+    """All departures from the method's steps are one cause. The rest go by `cause_of`."""
     failing = [_Failing(failure, attempt) for attempt in failed for failure in attempt.failures]
     is_stuck = any(isinstance(a.answer, Fault) and a.answer.slow for a in failed)
     differs = any(case.failure.verdict == DIFFERS for case in failing)
@@ -36,7 +41,7 @@ def findings_of(failed: list[Attempt], referee: Referee, plan: KitPlan) -> list[
     lenient = StepsJudge(plan.allowed | frozenset(notes.deviations).intersection(HARMLESS))
     causes: dict[str, list[_Failing]] = {}
     for case in failing:
-        cause = case.failure.rule or case.failure.verdict
+        cause = case.cause
         if case.failure.verdict == DIFFERS or (
             differs and _took_other_steps(case.attempt, lenient)
         ):
@@ -121,13 +126,17 @@ def _shrunk(shown: _Failing, referee: Referee) -> _Failing:
         nonlocal spent
         if spent > _SHRINKING_EVALUATIONS or (problem.method and own_run(problem) is None):
             return False
+        if shown.attempt.case.demand is Demand.STRESS and not is_bowl(problem):
+            return False
         attempt = referee.attempt(shown.attempt.case, problem)
-        if isinstance(attempt.answer, Fault):  # it may have cost a restart, or the time limit
-            spent += _SHRINKING_EVALUATIONS // (1 if attempt.answer.slow else 20) + 1
+        if not isinstance(answer := attempt.answer, Fault):
+            spent += len(answer.points)
+        elif answer.ends_process:  # it has cost a restart, and perhaps the time limit
+            spent += _SHRINKING_EVALUATIONS // (1 if answer.slow else 20) + 1
         else:
-            spent += len(attempt.answer.points)
+            spent += len(answer.so_far.points)
         for failure in attempt.failures:
-            if (failure.verdict, failure.rule) == (shown.failure.verdict, shown.failure.rule):
+            if (failure.verdict, attempt.cause_of(failure)) == (shown.failure.verdict, shown.cause):
                 found[problem] = _Failing(failure, attempt)
         return problem in found
 

@@ -35,14 +35,24 @@ def outside(problem: KitProblem, transcript: Transcript, *rule: str) -> Iterator
         yield Failure("returns-outside", f"the final point {show(final)} is outside the box", *rule)
 
 
+def worse_than_start(problem: KitProblem, final: Point) -> Failure | None:
+    f = problem.objective
+    if (value := f.value(final)) <= (start := f.value(problem.x0)):
+        return None
+    message = f"f = {show(value)} at the final point {show(final)}, but f(x0) = {show(start)}"
+    return Failure("worse-than-start", message)
+
+
+def chi_at(problem: KitProblem, point: Point) -> float:
+    box = problem.box
+    x = box.project(point)  # a point just outside is reported once, as outside
+    room = rooms(np.array(x), np.array(box.lower), np.array(box.upper))
+    return float(criticality(np.array(problem.objective.gradient(x)), room))
+
+
 def _poor_result(problem: KitProblem, final: Point) -> Iterator[Failure]:
-    f, box = problem.objective, problem.box
-    if not (value := f.value(final)) <= (start := f.value(problem.x0)):
-        message = f"f = {show(value)} at the final point {show(final)}, but f(x0) = {show(start)}"
-        yield Failure("worse-than-start", message)
-    elif f.well is None:
-        x = box.project(final)  # a point just outside is reported once, as outside
-        room = rooms(np.array(x), np.array(box.lower), np.array(box.upper))
-        if not (chi := float(criticality(np.array(f.gradient(x)), room))) <= CHI_LIMIT:
-            message = f"χ = {chi:.3g} at the final point {show(final)}; the limit is {CHI_LIMIT:g}"
-            yield Failure("not-stationary", message)
+    if worse := worse_than_start(problem, final):
+        yield worse
+    elif problem.objective.well is None and not (chi := chi_at(problem, final)) <= CHI_LIMIT:
+        message = f"χ = {chi:.3g} at the final point {show(final)}; the limit is {CHI_LIMIT:g}"
+        yield Failure("not-stationary", message)

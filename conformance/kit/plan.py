@@ -10,14 +10,16 @@ from boxls.conformance.kit.deviations import read_allowed
 from boxls.conformance.kit.problem import MAX_SIZE, KitProblem
 from boxls.conformance.kit.steps.envelope import envelope
 from boxls.conformance.kit.steps.exact import own_run
+from boxls.conformance.kit.stress.bowls import is_bowl
+from boxls.conformance.kit.stress.named import stress_cases
 from boxls.conformance.kit.vectors import vector_file
 from boxls.reference.values import read_count
 from boxls.spec.claims import CLAIMS, Standing
 from boxls.spec.errors import InputError, brief, suggestion
 
-LEVELS = ("steps", "theorems", "outcome")
+LEVELS = ("steps", "theorems", "outcome", "stress")
 REVISION = 2  # of the cases: 1 is the vectors alone, and 2 adds the envelope of level steps
-DEFAULT_EXAMPLES = {"steps": 300, "theorems": 300, "outcome": 0}
+DEFAULT_EXAMPLES = {"steps": 300, "theorems": 300, "outcome": 0, "stress": 100}
 THEOREMS = tuple(name for name, claim in CLAIMS.items() if claim.standing is Standing.TRUE)
 
 
@@ -79,6 +81,8 @@ def make_plan(
 
 
 def _fixed_cases(level: str, revision: int, max_n: int) -> tuple[Case, ...]:
+    if level == "stress":
+        return stress_cases(max_n)
     vectors = [v.as_case() for v in vector_file().vectors if len(v.problem.x0) <= max_n]
     if level == "outcome":
         return tuple(case for case in vectors if case.demand is Demand.OUTCOME)
@@ -121,8 +125,13 @@ def _narrowed(plan: KitPlan, text: str) -> KitPlan:
         if problem.objective.well or problem.objective.script is not None:
             raise InputError("the problem given as a case must be a plain quadratic")
         return replace(plan, given=problem)
-    if problem.method is None or own_run(problem) is None:
+    if plan.level == "stress":
+        if not is_bowl(problem):
+            raise InputError(
+                "the problem given as a case must be a strictly convex quadratic that is finite "
+                "at x0, with no method and no well"
+            )
+    elif problem.method is None or own_run(problem) is None:
         raise InputError("the problem given as a case needs a method, whose run must stay bounded")
-    return replace(
-        plan, cases=(Case(GIVEN, Demand.STEPS, (problem,), is_minimal=True),), examples=0
-    )
+    demand = Demand.STRESS if plan.level == "stress" else Demand.STEPS
+    return replace(plan, cases=(Case(GIVEN, demand, (problem,), is_minimal=True),), examples=0)

@@ -8,6 +8,7 @@ from boxls.conformance.kit.outcome import judge_outcome, missed
 from boxls.conformance.kit.problem import KitProblem
 from boxls.conformance.kit.steps.exact import own_run
 from boxls.conformance.kit.steps.judge import StepsJudge
+from boxls.conformance.kit.stress.judge import judge_stress
 from boxls.conformance.kit.subjects.subject import Subject
 from boxls.conformance.kit.subjects.transcript import Fault, Transcript
 
@@ -29,6 +30,12 @@ class Attempt:
     def is_fault(self) -> bool:
         answer = self.answer
         return isinstance(answer, Fault) and self.failures[0].verdict == answer.verdict
+
+    def cause_of(self, failure: Failure) -> str:
+        """What the failures of one finding have in common."""
+        if isinstance(self.answer, Fault) and self.is_fault:
+            return self.answer.cause
+        return failure.rule or failure.verdict
 
 
 class Referee:
@@ -53,6 +60,8 @@ class Referee:
             return Attempt(case, problem, answer, self.steps.steps(problem, answer))
         if case.demand is Demand.ROUNDING:
             return Attempt(case, problem, answer, self.steps.rounding(case, answer))
+        if case.demand is Demand.STRESS:
+            return Attempt(case, problem, answer, *judge_stress(problem, answer))
         miss = missed(case, answer)
         return Attempt(
             case, problem, answer, judge_outcome(problem, answer), miss and f"not exact: {miss}"

@@ -75,6 +75,10 @@ def case_text(report: KitReport, result: CaseResult, replay: Replay) -> str:
     lines.append(
         f"  replay: {replay(_case_argument(report, result.id, problem) if repeats else None)}"
     )
+    for other in findings:  # a search can find several causes, each on a problem of its own
+        if other.case == result.id and other.problem != problem:
+            lines += _failure_lines(other.failure, other.case, other.problem)
+            lines.append(f"  replay: {_replay_of(report, other, replay)}")
     return "\n".join(map(one_line, lines))
 
 

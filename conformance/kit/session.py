@@ -1,6 +1,7 @@
 """A whole run of the kit: the fixed cases, then the search, then one finding for each cause."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 
 from hypothesis import Phase
@@ -12,6 +13,7 @@ from boxls.conformance.kit.referee import Attempt, Referee
 from boxls.conformance.kit.results import CaseResult, CaseStatus, KitReport
 from boxls.conformance.kit.search import ProblemSearch
 from boxls.conformance.kit.steps.drawn_problems import searched_problems
+from boxls.conformance.kit.stress.drawn import search_bowls
 from boxls.conformance.kit.subjects.infinity import blame_misread_infinity
 from boxls.conformance.kit.subjects.subject import Subject
 from boxls.conformance.kit.subjects.transcript import Fault
@@ -50,7 +52,12 @@ class _KitRun:
             else:
                 self._record(self.referee.run_case(case))
         if self.plan.examples:
-            self._search()
+            if self.halt:
+                self.report.results.append(CaseResult(SEARCH, CaseStatus.NOT_RUN, self.halt))
+            elif self.plan.level == "stress":
+                self._search_stress()
+            else:
+                self._search_steps()
         self.report.findings = findings_of(self.failed, self.referee, self.plan)
         return self.report
 
@@ -64,13 +71,26 @@ class _KitRun:
             self.faults_in_a_row = 0
         if isinstance(answer, Fault) and result.status is CaseStatus.FAILED:
             self.faults_in_a_row += attempt.is_fault
-            if answer.slow or self.faults_in_a_row == MAX_FAULTS_IN_A_ROW:
+            # At level stress, neighbouring cases are awkward alike, and so they fail together.
+            gives_up = self.faults_in_a_row == MAX_FAULTS_IN_A_ROW and self.plan.level != "stress"
+            if answer.slow or gives_up:
                 self.halt = f"the run ended at {case.id} with the verdict {answer.verdict}"
 
-    def _search(self) -> None:
-        if self.halt:
-            self.report.results.append(CaseResult(SEARCH, CaseStatus.NOT_RUN, self.halt))
+    def _search_stress(self) -> None:
+        plan, attempt = self.plan, partial(self.referee.attempt, Case(SEARCH, Demand.STRESS, ()))
+        attempts = search_bowls(attempt, plan.max_n, plan.examples, plan.seed)
+        self.report.searched = len(attempts)
+        if failed := [attempt for attempt in attempts if attempt.failures]:
+            smallest = min(failed, key=lambda attempt: len(attempt.problem.x0))
+            result = self.report.conclude(SEARCH, smallest.failures, smallest.problem)
+            if result.status is CaseStatus.FAILED:
+                self.failed += failed
             return
+        result = self.report.conclude(SEARCH, [])
+        if not result.note and (remarks := [a.remark for a in attempts if a.remark]):
+            result.note = f"{remarks[0]} (problems with a note: {len(remarks)})"
+
+    def _search_steps(self) -> None:
         plan, case = self.plan, Case(SEARCH, Demand.STEPS, ())
         search = ProblemSearch(lambda problem: self.referee.attempt(case, problem))
         problems = searched_problems(plan.revision, plan.max_n, self.referee.steps.variants)

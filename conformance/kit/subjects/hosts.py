@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 import traceback
+import zlib
 from collections.abc import Callable
 from typing import NoReturn, TypeAlias
 
@@ -135,7 +136,9 @@ class _FunctionHost:
 
 
 def _describe(error: BaseException) -> str:
+    """One word that is the same for one type raised at one place, and then the message."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     text = "".join(traceback.format_exception_only(error)).strip()[:500]
-    message = f"the subject raised {text} ({frame.filename}, line {frame.lineno})"
+    origin = zlib.crc32(ascii((type(error), frame.filename, frame.lineno)).encode())
+    message = f"{origin} the subject raised {text} ({frame.filename}, line {frame.lineno})"
     return " ".join(message.splitlines())

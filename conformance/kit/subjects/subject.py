@@ -51,7 +51,7 @@ class WrongSignature(InputError):
 
     def __init__(self, level: str, mismatch: str) -> None:
         keywords = "".join(f", {name}=..." for name in STEPS_KEYWORDS) if level == "steps" else ""
-        others = "outcome or theorems" if level == "steps" else "steps"
+        others = "outcome, stress or theorems" if level == "steps" else "steps"
         super().__init__(
             f"this level calls solve(fun, x0, lower, upper{keywords}), which fails: {mismatch}; "
             f"is the function meant for level {others}?"
@@ -171,7 +171,7 @@ class Subject:
             fault = raised
         fault.so_far = self._seen
         fault.slow |= fault.verdict == "endless" and method is None
-        if fault.verdict != "exception":  # after one of those, the host is ready for more
+        if fault.ends_process:
             self._end()
         return fault
 
@@ -256,6 +256,9 @@ class Subject:
             verdict, _, message = line.removeprefix(ASIDE).partition(" ")
             if verdict == WRONG_SIGNATURE:
                 raise WrongSignature(*message.split(" ", 1))
+            if verdict == "exception":
+                origin, _, message = message.partition(" ")
+                raise Fault(verdict, message, origin)
             raise InputError(message) if verdict == UNUSABLE else Fault(verdict, message)
         return line
 

@@ -27,8 +27,14 @@ class Transcript:
 class Fault(Exception):
     """The subject did not see a case through."""
 
-    def __init__(self, verdict: str, message: str) -> None:
+    def __init__(self, verdict: str, message: str, origin: str = "") -> None:
         super().__init__(message)
         self.verdict = verdict  # spec/protocol.md lists them
+        self.cause = verdict + origin  # an exception's origin stands for its type and place
         self.so_far = Transcript()
         self.slow = False  # it used up a long limit, so a run does not wait for another like it
+
+    @property
+    def ends_process(self) -> bool:
+        """After an exception, the host of a Python function is ready for more."""
+        return self.verdict != "exception"

@@ -162,10 +162,14 @@ class _Campaign:
     def _conclude_runs(self, report: KitReport) -> None:
         if RUNS not in self.plan.ids:
             return
-        problem, fault = min(self.faults, key=lambda pair: len(pair[0].x0), default=(None, None))
-        failures = [] if fault is None else [Failure(fault.verdict, str(fault))]
-        if report.conclude(RUNS, failures, problem).status is CaseStatus.FAILED and problem:
-            report.findings.append(Finding(failures[0], RUNS, problem, [RUNS]))
+        causes: dict[str, Finding] = {}
+        for problem, fault in sorted(self.faults, key=lambda pair: len(pair[0].x0)):
+            failure = Failure(fault.verdict, str(fault))
+            causes.setdefault(fault.cause, Finding(failure, RUNS, problem, [RUNS]))
+        if (first := next(iter(causes.values()), None)) is None:
+            report.conclude(RUNS, [])
+        elif report.conclude(RUNS, [first.failure], first.problem).status is CaseStatus.FAILED:
+            report.findings += causes.values()
 
     def _shrunk(self, claim: str) -> tuple[KitProblem, Violation]:
         problem, violation = self.smallest[claim]

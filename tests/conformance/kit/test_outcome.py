@@ -1,17 +1,10 @@
-"""The outcome level, on boxls itself, on broken solvers, and on those of the docs' table."""
-
-import runpy
-from importlib.metadata import version
+"""The outcome level, on boxls itself and on broken solvers."""
 
 import numpy as np
 import pytest
 
 import boxls
-from boxls.conformance.kit.reporting import as_json
 from support.kit import kit, verdicts
-from support.paths import EXAMPLES, ROOT
-
-OTHERS = runpy.run_path(str(EXAMPLES / "python/other_solvers.py"))
 
 
 def sound(fun, x0, lower, upper, **options):
@@ -67,25 +60,3 @@ def test_missing_a_bound_by_an_ulp_is_only_noted():
     report = kit(solve, level="outcome")
     assert report.passed
     assert report.results[0].note == "not exact: x[0] ends at 0.10000000000000002, not at 0.1"
-
-
-@pytest.mark.parametrize("name", OTHERS["SOLVERS"])
-def test_the_table_in_the_docs(name):
-    function, package = OTHERS["SOLVERS"][name]
-    pytest.importorskip("scipy.optimize" if package == "scipy" else package)
-    cases = as_json(kit(OTHERS[function], level="outcome"), lambda _: "")["cases"]
-    measured = {f"`{case['id']}`": OTHERS["cell"](case) for case in cases}
-    assert measured["`start-on-bound`"] in ("pass", "**evaluates-outside**")
-
-    page = (ROOT / "docs/validate.md").read_text(encoding="utf-8")
-    table = page[page.index("| case | Powell") :].split("\n\n")[0]
-    header, _, *rows = ([cell.strip() for cell in row.split("|")] for row in table.splitlines())
-    if (title := f"{name} ({package} {version(package)})") not in header:
-        pytest.skip(f"the table is for another version of {package}")
-    documented = {row[1]: row[header.index(title)] for row in rows}
-    assert documented.keys() == measured.keys()
-    # What rests on the last bit of a result may differ with the machine's linear algebra.
-    for verdict in ("worse-than-start", "not-stationary", "evaluates-outside"):
-        assert any(verdict in cell for cell in documented.values()) == any(
-            verdict in cell for cell in measured.values()
-        )

@@ -1,0 +1,1 @@
+"""Level stress: awkward problems, for any solver for bounds."""

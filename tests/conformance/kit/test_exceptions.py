@@ -1,0 +1,45 @@
+"""An exception is known by its type and by the line that raised it, at every level."""
+
+import runpy
+
+import pytest
+
+import boxls
+from support.kit import kit
+from support.paths import EXAMPLES
+
+SOLVE = runpy.run_path(str(EXAMPLES / "python/line_search.py"))["solve"]
+
+
+def from_two_places(kind, x0):
+    if kind:
+        raise ValueError("bad input")
+    raise ValueError("bad input")
+
+
+def of_two_types(kind, x0):
+    raise (KeyError if kind else ValueError)("bad input")
+
+
+def with_many_messages(kind, x0):
+    raise ValueError(f"bad input {kind} {x0}")
+
+
+@pytest.mark.parametrize(
+    ("fail", "findings"), [(from_two_places, 2), (of_two_types, 2), (with_many_messages, 1)]
+)
+@pytest.mark.parametrize("level", ["steps", "theorems", "outcome", "stress"])
+def test_different_exceptions_are_different_findings(level, fail, findings):
+    def solve(fun, x0, lower, upper, **keywords):
+        if level == "steps" and len(x0) > 2:
+            fail(len(x0) > 3, x0)
+        if level == "theorems" and len(x0) > 2 and len(set(upper)) > 2:  # which no probe has
+            fail(upper[0] > upper[1], x0)
+        if level in ("outcome", "stress") and (len(x0) == 1 or (lower == upper).any()):
+            fail(len(x0) > 1, x0)
+        if keywords:
+            return SOLVE(fun, x0, lower, upper, **keywords)
+        return boxls.minimize(fun, x0, list(zip(lower, upper, strict=True)), xtol=1e-5).x
+
+    report = kit(solve, level=level, max_n=6, examples=40 if level == "theorems" else 0)
+    assert [finding.failure.verdict for finding in report.findings] == ["exception"] * findings
