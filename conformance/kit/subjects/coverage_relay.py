@@ -40,23 +40,34 @@ class CoverageRelay:
 
     def measure(self, main: Callable[[int, int], None], reading: int, writing: int) -> None:
         """In the child: run `main`, and save what it covered."""
-        from coverage import Coverage, CoverageException
-
         unfinished = self._saved.with_name("unfinished")  # the child may be killed as it writes
-        theirs = Coverage(data_file=str(unfinished), config_file=False)
-        for option in _OPTIONS:
-            try:
-                value = self._ours.get_option(f"run:{option}")
-            except CoverageException:
-                continue
-            theirs.set_option(f"run:{option}", value)
-        with chdir(self._folder), warnings.catch_warnings(action="ignore"):
-            theirs.start()
+        try:
+            theirs = self._start(unfinished)
+        except Exception as error:  # no setting of coverage may count as the subject's crash
+            print(f"boxls: coverage cannot measure the subject: {error}", file=sys.stderr)
+            main(reading, writing)
+            return
         main(reading, writing)
         with warnings.catch_warnings(action="ignore"):
             theirs.stop()
             theirs.save()
         os.replace(unfinished, self._saved)
+
+    def _start(self, data_file: Path) -> "Coverage":
+        from coverage import Coverage, CoverageException
+
+        theirs = Coverage(data_file=str(data_file), config_file=False)
+        for option in _OPTIONS:
+            try:
+                value = self._ours.get_option(f"run:{option}")
+            except CoverageException:
+                continue
+            if option == "concurrency" and isinstance(value, list):
+                value = [name for name in value if name != "multiprocessing"]  # that is inherited
+            theirs.set_option(f"run:{option}", value)
+        with chdir(self._folder), warnings.catch_warnings(action="ignore"):
+            theirs.start()
+        return theirs
 
     def collect(self) -> None:
         """In the kit, once the child has ended."""

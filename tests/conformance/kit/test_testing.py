@@ -109,15 +109,15 @@ def test_in_classes_with_workers_and_coverage(tmp_path):
 
 
 def test_plain_coverage_sees_the_subject(tmp_path):
+    (tmp_path / ".coveragerc").write_text("[run]\ninclude=mine.py\nconcurrency=multiprocessing")
     (tmp_path / "mine.py").write_text(source_of())
     (tmp_path / "test_user.py").write_text(
         "import mine\nfrom boxls.testing import conformance_tests\n"
         "test_kit = conformance_tests(mine.solve, examples=0, revision=1, timeout=60)"
     )
     coverage = [sys.executable, "-m", "coverage"]
-    subprocess.run(
-        [*coverage, "run", "--include=mine.py", "-m", "pytest"], cwd=tmp_path, check=True
-    )
+    subprocess.run([*coverage, "run", "-m", "pytest"], cwd=tmp_path, check=True)
+    subprocess.run([*coverage, "combine"], cwd=tmp_path, check=True)
     subprocess.run([*coverage, "report", "--fail-under=80"], cwd=tmp_path, check=True)
 
 
