@@ -13,7 +13,7 @@ from boxls.conformance.kit.problem import KitProblem
 from boxls.conformance.kit.referee import Attempt, Referee
 from boxls.conformance.kit.results import Finding
 from boxls.conformance.kit.shrinking import shrunk
-from boxls.conformance.kit.steps.exact import is_exact, own_run
+from boxls.conformance.kit.steps.exact import MAX_EVALUATIONS, is_exact, own_run
 from boxls.conformance.kit.steps.judge import DIFFERS, OWN_STOP, StepsJudge
 from boxls.conformance.kit.stress.bowls import is_bowl
 from boxls.conformance.kit.subjects.transcript import Fault, Transcript
@@ -112,9 +112,20 @@ def _is_plain(attempt: Attempt, referee: Referee) -> bool:
 def _size(case: _Failing) -> tuple[bool, int, int, bool]:
     """Variables, then evaluations. Among equals, a vector made for the rule comes first."""
     problem, made = case.attempt.problem, case.attempt.case
-    run = own_run(problem, exact=is_exact(problem)) if problem.method else None
-    evaluations = len(run.trials) if run else 0
-    return not made.is_minimal, len(problem.x0), evaluations, case.failure.rule not in made.rules
+    return (
+        not made.is_minimal,
+        len(problem.x0),
+        _trials(problem),
+        case.failure.rule not in made.rules,
+    )
+
+
+def _trials(problem: KitProblem) -> int:
+    """How many the method makes."""
+    if problem.method is None:
+        return 0
+    run = own_run(problem, exact=is_exact(problem))
+    return MAX_EVALUATIONS if run is None else len(run.trials)
 
 
 def _shrunk(shown: _Failing, referee: Referee) -> _Failing:
@@ -124,7 +135,8 @@ def _shrunk(shown: _Failing, referee: Referee) -> _Failing:
 
     def fails(problem: KitProblem) -> bool:
         nonlocal spent
-        if spent > _SHRINKING_EVALUATIONS or (problem.method and own_run(problem) is None):
+        longest = 10 + min(map(_trials, found))  # a plainer problem must not have a longer run
+        if spent > _SHRINKING_EVALUATIONS or _trials(problem) > longest:
             return False
         if shown.attempt.case.demand is Demand.STRESS and not is_bowl(problem):
             return False

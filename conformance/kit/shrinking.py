@@ -25,7 +25,9 @@ def shrunk(problem: KitProblem, fails: Callable[[KitProblem], bool], attempts: i
     while problem != before:
         before = problem
         for change in _changes(current):
-            candidate = replace(change(problem), solution=None)
+            candidate = change(problem)
+            if replace(candidate, method=problem.method) != problem:
+                candidate = replace(candidate, solution=None)
             if candidate not in tried and len(tried) <= attempts and _is_valid(candidate):
                 tried.add(candidate)
                 if fails(candidate):

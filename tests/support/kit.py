@@ -10,6 +10,7 @@ import pytest
 from boxls.conformance.kit.plan import make_plan
 from boxls.conformance.kit.probes.inspection import inspect_subject
 from boxls.conformance.kit.probes.whole_runs import probe_whole_runs
+from boxls.conformance.kit.referee import Referee
 from boxls.conformance.kit.session import run_kit
 from boxls.conformance.kit.subjects.subject import Subject
 
@@ -54,3 +55,11 @@ def replayed(command):
     """Run a replay command in a shell where `boxls` is this interpreter's."""
     script = f'boxls() {{ "$0" -m boxls "$@"; }}; {command}'
     return subprocess.run(["bash", "-c", script, sys.executable], capture_output=True, text=True)
+
+
+def first_failing_case(solver, timeout=60, **options):
+    """At level steps, with no search and no diagnosis. None if all the fixed cases pass."""
+    plan = make_plan(**options)
+    with subject(solver, timeout) as started:
+        referee = Referee(started, plan.allowed, lambda: None)
+        return next((case.id for case in plan.cases if referee.run_case(case).failures), None)

@@ -223,3 +223,17 @@ def random_code(seed):
     if "skips-small-steps" in names:  # it skips only what falls below a thousandth of Δ
         names.add("no-floor")
     return Code(frozenset({*names, quirk}), **constants), names
+
+
+ODD = {"gamma": 3e-3, "delta": 0.7, "theta": 0.35, "c": 0.37, "step": 0.3}
+# The theorems hold for each of these.
+SOUND_CODES = [
+    code().fixed,
+    code("caches", c=1.0).fixed,
+    code("asks-again", **ODD).fixed,
+    code("caches", **ODD).reporting,
+    code("plus-first", "last-sign-first", "strict-expansion").fixed,
+    code("initial-step-from-x0", **ODD).fixed,
+    code("both-directions").fixed,
+    code("backwards", **ODD).fixed,
+]

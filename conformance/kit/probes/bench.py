@@ -42,6 +42,7 @@ class Bench:
     plenty: float = 0.0  # a gain that any test accepts for a first step
     fault: Fault | None = None  # the first that the subject had
     hangs: int = 0
+    asks_again: bool = False  # it has asked for a known point, and so keeps no cache
 
     def box(self, n: int, wall: Wall | None = None) -> Box[float]:
         """A wall shifts the box, and keeps its width, on which a first step may depend."""
@@ -83,6 +84,7 @@ class Bench:
                 self.fault, self.hangs = self.fault or answer, self.hangs + answer.slow
             else:
                 play.returned = answer.final is not None
+                self.asks_again |= len(set(answer.points)) < len(answer.points)
         return play
 
     def failing(

@@ -136,6 +136,7 @@ def _with(parameters: Sequence[tuple[float, ...]], max_n: int) -> Iterator[KitPr
         slopes = [gamma * slope for slope in (5.3, -31.7, 11.9)][:n]
         curvatures = [gamma * curvature for curvature in (7.1, 4.3, 9.7)][:n]
         failures = min(12, int(-8 / math.log10(theta)) + 1)  # while f still resolves the steps
+        yield _problem(Method((0.37,), gamma, delta, theta, c, maxiter=3), [0.0], [gamma])
         for steps in ((0.37, 0.11, 1.3), (0.29, 1e-13, 1e-3)):
             method = Method(steps[:n], gamma, delta, theta, c, failures)
             if delta < 0.99:
@@ -154,7 +155,9 @@ def _undefined_values() -> Iterator[KitProblem]:
                 method = Method((1.0,) * n, 0.25, 0.5, 0.5, 0.5, maxiter=4)
                 problem = _problem(method, [slope, 1.0][:n], box=[(-6.0, 5.0), (-0.5, 0.5)][:n])
                 well = Well((place, 0.0)[:n], 0.75, value)
-                yield replace(problem, objective=replace(problem.objective, well=well))
+                yield replace(
+                    problem, objective=replace(problem.objective, constant=32.0, well=well)
+                )
 
 
 def _many_variables(max_n: int) -> Iterator[KitProblem]:
@@ -177,7 +180,7 @@ def _many_expansions() -> Iterator[KitProblem]:
 
 def _many_failures() -> Iterator[KitProblem]:
     """Each run has a success after all its failures."""
-    yield _problem(Method((1.0,), 1.0, 0.5, 0.94, 1.0, maxiter=1060), [1.0], [1e27])
+    yield _problem(Method((1.0,), 1.0, 0.5, 0.94, 1.0, maxiter=1085), [1.0], [2e28])
     halving = Method((1e3, 1.0), 1.0, 0.6, 0.5, 1e-6, maxiter=106)
     yield _problem(halving, [1.0, 0.0], [1e27, 1e27])
     nothing_fits = Method((1e9,), 1.0, 0.6, 0.7, 1.0, maxiter=230)

@@ -1,6 +1,8 @@
 """The property-based campaign on a subject's own runs: one case for each claim."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -82,12 +84,20 @@ class _Campaign:
             exact = Parameters(
                 Fraction(p.gamma), Fraction(p.delta), Fraction(p.theta), Fraction(p.c)
             )
-            given = Constants(exact, self._first_steps)
-        sizes = 1, min(_MOST_VARIABLES, self.plan.max_n)
-        problem = choose_problem(choose, sizes, short_starts=False, given=given)
+            # A problem may be drawn around the steps that some failures leave.
+            share = exact.theta ** choose("failures", (0, 0, 0, 0, 1, 1, 2, 3, 5, 9))
+            given = Constants(exact, lambda x0: [share * step for step in self._first_steps(x0)])
+        max_n = min(_MOST_VARIABLES, self.plan.max_n)
+        # Rules that have no model can be read off only with two variables and ample room.
+        is_open = bool(notes.uncatalogued) and choose("open", (False, True))
+        sizes, curvature = ((2, max_n), "convex") if is_open else ((1, max_n), None)
+        drawn = choose_problem(choose, sizes, curvature=curvature, short_starts=False, given=given)
+        if is_open:
+            everywhere = Box((-math.inf,) * len(drawn.x0), (math.inf,) * len(drawn.x0))
+            drawn = replace(drawn, box=everywhere, solution=None)
         # About the origin, a room can equal a step to the bit.
         centred = not notes.steps_follow_start and choose("centred", (True, True, False))
-        return self._for_the_subject(problem, centred)
+        return self._for_the_subject(drawn, centred)
 
     def _first_steps(self, x0: tuple[Fraction, ...]) -> list[Fraction]:
         notes, bench = self.notes, self.bench

@@ -75,7 +75,12 @@ class Examiner:
         setup = msgspec.structs.replace(
             problem, method=method or self._method((1.0,) * len(problem.x0))
         ).setup()
-        model, report = Model(setup, quadratic, Known(solution=problem.solution)), Report(claims)
+        model, report = (
+            Model(
+                setup, quadratic, Known(solution=problem.solution or _separable_solution(problem))
+            ),
+            Report(claims),
+        )
         if FEASIBILITY in claims and answer.points:
             checker = StretchChecker(model, [FEASIBILITY])
             checker.check(stretch_of_points([*answer.points, *filter(None, [answer.final])]))
@@ -110,7 +115,8 @@ class Examiner:
         )
         modelled = followed(problem, transcript, notes) if has_model else []
         if not told:
-            return max(modelled, read_off(problem, transcript, notes), key=len)
+            plain = read_off(problem, transcript, notes, may_cache=not self._bench.asks_again)
+            return max(modelled, plain, key=len)
         for k, (theirs, ours) in enumerate(zip(told, modelled, strict=False)):
             Delta, told_Delta = max(ours.steps), max(theirs.steps)
             apart = max(math.dist(theirs.x, ours.x), abs(told_Delta - Delta))
@@ -126,6 +132,17 @@ class Examiner:
 
 def _misreported(how: str) -> InputError:
     return InputError(f"report(x, steps) belongs once at the top of each iteration: {how}")
+
+
+def _separable_solution(problem: KitProblem) -> Point | None:
+    """The one minimiser, where it is plain to see. Shrinking leaves no other known."""
+    f, solution = problem.objective, []
+    for i, (row, (low, high)) in enumerate(zip(f.matrix, problem.box.pairs, strict=True)):
+        if any(row[:i] + row[i + 1 :]) or row[i] < 0 or not (row[i] or f.linear[i]):
+            return None
+        free = f.centre[i] - f.linear[i] / row[i] if row[i] else -f.linear[i] * math.inf
+        solution.append(min(max(free, low), high))
+    return tuple(solution) if all(map(math.isfinite, solution)) else None
 
 
 def _quadratic(f: Objective) -> Quadratic:

@@ -72,7 +72,9 @@ class _AxisTrials:
     end: Point
 
 
-def read_off(problem: KitProblem, transcript: Transcript, notes: Inspection) -> list[Iterate]:
+def read_off(
+    problem: KitProblem, transcript: Transcript, notes: Inspection, *, may_cache: bool
+) -> list[Iterate]:
     """For rules that have no model: sweeps in which every search shows its step, and none can hide.
 
     With two variables or more, the next coordinate's trial shows where a search ended.
@@ -80,7 +82,6 @@ def read_off(problem: KitProblem, transcript: Transcript, notes: Inspection) -> 
     n, box = len(problem.x0), problem.box
     if n == 1 or not notes.has_plain_sweeps:
         return []
-    may_cache = len(set(transcript.points)) == len(transcript.points)
     iterates: list[Iterate] = []
     searches, longest = _searches(transcript.points, problem.x0), 0.0
     ends: dict[int, Point] = {}  # of the last sweep's searches that moved

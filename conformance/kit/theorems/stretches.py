@@ -4,11 +4,11 @@ The checkers' allowances are derived for the reference's formulas. Another code 
 and its decrease test in other ways, and this is where that is kept from looking like a violation.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
-from math import inf, nextafter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -106,9 +106,13 @@ def _line_searches(
                     else abs(point[i] - y)
                 )
                 search.trials.append((sign, step, point[i], f(point)))
-            just_fits = not ray and search.nu <= room <= search.nu + blur
-            if just_fits and not (now.to_the_bit and _is_sum(y, sign * search.nu, bound)):
-                search.nu = nextafter(room, inf)  # by its own rounding, the step did not fit
+            # Whether a step that all but equals the room fits is for the subject's rounding to say.
+            is_near = abs(search.nu - room) <= blur
+            if is_near and not (now.to_the_bit and _is_sum(y, sign * search.nu, bound)):
+                if moved * sign > 0:
+                    search.nu = min(search.nu, room)
+                elif not (moved or ray):
+                    search.nu = max(search.nu, math.nextafter(room, math.inf))
         if moved and 0 < min(abs(end[i] - low), abs(end[i] - high)) <= blur:
             return None  # whether its last trial was cut to the bound cannot be told
         for point in own:

@@ -12,11 +12,10 @@ from boxls.conformance.kit.probes.inspection import OtherFamily
 from support.kit import inspection
 from support.paths import EXAMPLES
 from support.right_solvers import RIGHT
-from support.variants import GROUPS, QUIRKS, code, random_code
+from support.variants import GROUPS, ODD, QUIRKS, code, random_code
 from support.wrong_solvers import KNOWN, UNKNOWN, solver, source_of
 
 NAMES = [name for group in GROUPS for name in group]
-ODD = {"gamma": 3e-3, "delta": 1 / 3, "theta": 0.35, "c": 0.37, "step": 0.3}
 # These lie in rounding, or in how the run starts and ends, which level steps tests.
 BEYOND_THE_PROBES = [
     "one-iteration-less",
