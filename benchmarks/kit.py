@@ -76,9 +76,7 @@ def right_solvers() -> bool:
 def thresholds() -> bool:
     edits = [(kind, size) for kind, (sizes, *_) in KINDS.items() for size in sizes]
     passed = [edit for edit in edits if first_failing_case(with_threshold(*edit)) is None]
-    print(
-        f"thresholds: {len(edits) - len(passed)} of {len(edits)} rejected, of {len(KINDS)} kinds {passed}"
-    )
+    print(f"thresholds: {len(passed)} of {len(edits)} passed, of {len(KINDS)} kinds {passed}")
     return not passed
 
 

@@ -1,5 +1,6 @@
 """`boxls conform`: test another implementation."""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -107,6 +108,15 @@ def _print_claims(report: KitReport) -> None:
     if report.claims is None or (notes := report.inspection) is None:
         return
     print(parameters_as_text(notes))
+    if notes.differs_at_all:
+        names = ", ".join(notes.deviations) or "none that has a name"
+        print(
+            textwrap.fill(
+                f"Its deviations, which boxls inspect describes: {names}.",
+                100,
+                break_on_hyphens=False,
+            )
+        )
     if notes.gamma == 0:
         print(f"Any decrease passes its test. γ = {DEFAULT_PARAMETERS.gamma:g} stands in for 0.")
     if notes.has("no-floor"):

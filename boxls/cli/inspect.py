@@ -56,5 +56,7 @@ def _print_inspection(notes: Inspection) -> None:
         print_table(["deviation", "do the theorems survive it, taken alone?"], survival)
     if notes.differs_at_all:
         print("\nTo see which guarantees this code keeps, run boxls conform --level theorems.")
+    elif open_rules := [row.rule for row in rows_of(notes) if row.state is RuleState.UNDETERMINED]:
+        print(f"\nNo deviation was seen, but these are undetermined: {', '.join(open_rules)}.")
     else:
         print("\nNo deviation was seen.")

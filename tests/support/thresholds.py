@@ -68,7 +68,7 @@ KINDS = {
     "longest-expansion": (_HUGE, _EXPAND, "while a < min(room, T):"),
     "longest-step": (_HUGE, "a if a else nu", "min(a, T) if a else nu"),
     "stand-in-for-infinity": (
-        _HUGE,
+        [*_HUGE, 1e30],
         *_before("lower, upper = (np.nan_to_num(b, posinf=T, neginf=-T) for b in (lower, upper))"),
     ),
     "far-bound-is-absent": (_HUGE, *_before("upper = np.where(upper >= T, np.inf, upper)")),
@@ -93,7 +93,10 @@ KINDS = {
         f"not (fw < fa and {_NEXT})",
         "fw >= fa or fa - fw < gamma * (w - a) ** 2",
     ),
-    "nan-is-zero": ([0], *_before("f = fun; fun = lambda x: float(np.nan_to_num(f(x)))")),
+    "nan-has-a-stand-in": (
+        [0, 1e10, 1e28],
+        *_before("f = fun; fun = lambda x: float(np.nan_to_num(f(x), nan=T))"),
+    ),
     "undefined-ends-the-search": (
         [0],
         "fa = fun(at(a))",

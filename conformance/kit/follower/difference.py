@@ -54,6 +54,8 @@ class Difference:
             if last and last.accepted and (got[last.i] - last.point[last.i]) * last.sign > 0:
                 return "L3", "that point is outside the box: ω = min(α/δ, room), while α < room"
             return "L1", "that point is outside the box: a direction is tried only if ν ≤ room"
+        if last and not last.value < math.inf and self._goes_on_from(last):
+            return self._test(last)
         if due and self._has_stopped(due):
             return "S2", self._stopped(due)
         if found := self._one_slip() or self._clipped():
@@ -67,6 +69,11 @@ class Difference:
         if self._retrace.explained <= 1 + len(self._trials):
             return "S2", self._stopped(due)
         return self._origin(due), f"{self._first_step(due)}; the subject only repeated old points"
+
+    def _goes_on_from(self, t: FollowedTrial) -> bool:
+        """Whether the subject's next point, or its final one, is at this trial or beyond it."""
+        point = self._got or self._retrace.transcript.final
+        return point is not None and (point[t.i] - t.point[t.i]) * t.sign >= 0
 
     def _has_stopped(self, due: FollowedTrial) -> bool:
         """Whether the subject returned between two searches, with nothing else amiss."""
@@ -85,8 +92,11 @@ class Difference:
         return f"the run has exactly maxiter = {self._problem.maxiter} iterations"
 
     def _stopped(self, due: FollowedTrial) -> str:
-        steps = f"with Δ = {show(max(self._follower.sweeps[due.k].steps))}"
-        return f"{self._length}, but the subject stopped by itself in iteration {due.k}, {steps}"
+        Delta = show(max(self._follower.sweeps[due.k].steps))
+        return (
+            f"{self._length}, but the subject tries nothing more in iteration {due.k}, with "
+            f"Δ = {Delta}: it stops by a rule of its own, or skips such steps"
+        )
 
     def _one_slip(self) -> tuple[str, str] | None:
         """The one recent decision that, made the other way, follows the subject furthest."""

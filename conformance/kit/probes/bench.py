@@ -25,6 +25,7 @@ class Wall:
     i: int
     sign: int
     room: float
+    behind: float = math.inf  # the room the other way, if the bench has no bounds of its own
 
 
 def no_moves(visits: list[Visit]) -> None:
@@ -49,7 +50,8 @@ class Bench:
         ends = [[self.origin - self.reach, self.origin + self.reach] for _ in range(n)]
         if wall is not None:
             near = self.origin + wall.sign * wall.room
-            ends[wall.i] = sorted([near, near - wall.sign * 2 * self.reach])
+            width = 2 * self.reach if self.reach < math.inf else wall.room + wall.behind
+            ends[wall.i] = sorted([near, near - wall.sign * width])
         lower, upper = zip(*ends, strict=True)
         return Box(lower, upper)
 

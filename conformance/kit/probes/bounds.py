@@ -30,9 +30,10 @@ class _BoundSide:
     bench: Bench
     notes: Inspection
     sign: int
+    behind: float = math.inf
 
     def search(self, room: float, move: Move | None) -> Visit | None:
-        wall = Wall(self.notes.order[0], self.sign, room)
+        wall = Wall(self.notes.order[0], self.sign, room, self.behind)
         return self.bench.search(wall.i, move or Move(self.sign, 0), wall=wall)
 
     def is_steady(self, room: float) -> bool:
@@ -77,7 +78,11 @@ def probe_bounds(bench: Bench, notes: Inspection) -> None:
         if not ray or not close(ray[0], notes.step):
             notes.cannot_tell("L1", "the first step changes with the bounds, or is not accepted")
             return
+        ray = ray if notes.expands else ray[:1]
         _snapping(side, ray)
+        if not (notes.has("snaps-to-bound") or notes.steps_follow_box):  # nearness may be relative
+            _snapping(replace(side, behind=16 * notes.step), ray[:1])
+            notes.has_model &= not notes.has("snaps-to-bound")
         _first_trial(side, ray[0])
         _on_the_bound(side, ray)
     notes.agrees("L1", "a step that does not fit is skipped")

@@ -36,6 +36,7 @@ class _Question:
     number: int
     failures: int  # sweeps before the search, to ask at a shorter step
     against_start: bool = False  # the value to beat is f(y), and not the last accepted
+    level: float = 0.0  # of f(y), for a first trial
     room: float | None = None  # to ask at a step that a bound cuts
 
     def __post_init__(self) -> None:
@@ -51,7 +52,7 @@ class _Question:
         return self.bench.search(i, move, failures=self.failures, wall=wall, start=start)
 
     def accepts(self, gain: float) -> bool:
-        values, start = {self.number: -gain}, 0.0
+        values, start = {self.number: self.level - gain}, self.level
         if self.number:
             values[0], start = (-self.plenty, 0.0) if self.against_start else (0.0, self.plenty)
         visit = self._search(Move(self.notes.sign, self.number + 1, values=values), start)
@@ -110,6 +111,11 @@ def probe_first_test(bench: Bench, notes: Inspection) -> float | None:
         notes.names("linear-first-trial", f"a step of {seen(s)} must gain {needs}")
     else:
         notes.agrees("L2", "a first trial must gain γν²")
+    for level in (sign * min(1e4, 1e11 * least) for sign in (1, -1)):
+        if not replace(long, level=level).needs(least, 1e-3):
+            depends = f"{seen(least)} from f = 0, but another amount from f = {seen(level)}"
+            notes.differs("L2", f"a step of {seen(s)} must gain {depends}")
+            break
     _tie("L2", "strict-first-trial", long, lambda question: question.ray[0], power)
     return notes.gamma
 
@@ -117,7 +123,7 @@ def probe_first_test(bench: Bench, notes: Inspection) -> float | None:
 def probe_expansion_test(bench: Bench, notes: Inspection, gamma: float | None) -> None:
     """L4: which value an expansion must beat, and by how much."""
     long = _Question(bench, notes, 1, 0)
-    if not long.is_sound:
+    if not (notes.expands and long.is_sound):
         notes.cannot_tell("L4", "no expansion was seen to be accepted")
         return
     long.against_start = True

@@ -60,8 +60,13 @@ def probe_expansions(bench: Bench, notes: Inspection) -> None:
     if not ray:
         notes.cannot_tell("L3", "no first trial was seen to be accepted")
         return
-    if len(ray) == 1:
+    lengthens = len(rays[0]) <= len(rays[1]) < len(rays[2]) and ray[-1] <= 1.001 * notes.step
+    if len(rays[0]) < 2 and not lengthens:  # a cap may keep only the longest step from growing
         notes.differs("L3", f"an accepted step of {seen(ray[0])} is not expanded")
+        return
+    if len(ray) > 2 and close(ray[2] - ray[1], ray[0]) and _steps_back(bench, notes):
+        notes.restarts = True
+        notes.differs("L3", f"an accepted step of {seen(ray[0])} is repeated, and not expanded")
         return
     notes.expands = True
     whole = [r for r in rays if r and r[-1] < move.length and len(r) <= MOST_WINS]
@@ -75,6 +80,12 @@ def probe_expansions(bench: Bench, notes: Inspection) -> None:
 def _ray(bench: Bench, notes: Inspection, move: Move, failures: int) -> list[float]:
     visit = bench.search(notes.order[0], move, failures=failures)
     return visit.ray if visit else []
+
+
+def _steps_back(bench: Bench, notes: Inspection) -> bool:
+    """Whether a failed trial ahead is followed by one back, as when a new search has begun."""
+    visit = bench.search(notes.order[0], Move(notes.sign, 2))
+    return visit is not None and visit.repeats > notes.repeats
 
 
 def _growth(notes: Inspection, ray: list[float], blur: float) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import product
 
-from boxls.conformance.kit.probes import bounds, decrease, expansions, sweeps, updates
+from boxls.conformance.kit.probes import bounds, decrease, expansions, far_start, sweeps, updates
 from boxls.conformance.kit.probes.bench import CHOSEN, CHOSEN_STEP, Bench
 from boxls.conformance.kit.probes.notes import Inspection, seen
 from boxls.conformance.kit.probes.play import Play, close, plenty_for
@@ -49,6 +49,7 @@ def inspect_subject(
     updates.probe_floor(bench, notes)
     updates.probe_idle_step(bench, notes)
     updates.probe_skipping(bench, notes)
+    far_start.probe_far_start(bench, notes)
     notes.agrees("P3", "they are within the ranges of the method")
     if bench.gives_keywords:
         _compare_with_chosen(notes, by_keywords=by_keywords)

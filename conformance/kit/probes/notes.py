@@ -41,6 +41,7 @@ class Inspection:
     takes_keywords: bool = False  # the kit chose the parameters, and the subject heeds them
     stop_step: float = 0.0  # the shortest step that it tries before it stops by itself
     variant: Variant = THE_METHOD
+    has_model: bool = True  # false if a threshold is relative to x or to the box
 
     # How its sweeps go when every trial fails.
     order: tuple[int, int] = (0, 1)

@@ -41,6 +41,7 @@ class Visit:
     wins: int = 0
     moved: float | None = None  # the offset that the next coordinate's trials start from
     repeats: int = 0  # of known points in a row, at the end
+    all_repeats: int = 0
 
     @property
     def step(self) -> float:
@@ -82,6 +83,7 @@ class Play:
         if (key := _key(point)) in self._told:
             if self.visits:
                 self.visits[-1].repeats += 1
+                self.visits[-1].all_repeats += 1
             is_stuck = self.visits and self.visits[-1].repeats > _MOST_REPEATS
             return None if is_stuck else self._told[key]
         if (visit := self._visit_of(point)) is None:

@@ -216,7 +216,7 @@ def probe_floor(bench: Bench, notes: Inspection) -> None:
         run for run in runs if close(run.ratio, ratio, 1e-6) and not close(run.idle.ray[0], least)
     ]
     # A step that stops shrinking shows a floor too, unless a cap has held the other one back.
-    is_held_up = any(run.is_raised for run in alike) or (ratio < 1 and cap == math.inf)
+    is_held_up = any(run.is_raised for run in alike) or (ratio < 0.999 and cap == math.inf)
     beside = (
         f"a step of {seen(widest.idle.ray[0])} is tried beside one of {seen(widest.mover.step)}"
     )

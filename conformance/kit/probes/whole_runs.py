@@ -20,7 +20,7 @@ _SWEEPS, _EVALUATIONS = 120, 600
 
 
 def probe_whole_runs(bench: Bench, notes: Inspection) -> None:
-    if notes.uncatalogued:
+    if notes.uncatalogued or not notes.has_model:
         return
     if notes.takes_keywords and notes.steps_follow_start:
         notes.cannot_tell(WHOLE_RUNS, "it does not start with the steps that it is given")

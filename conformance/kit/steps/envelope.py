@@ -150,13 +150,15 @@ def _undefined_values() -> Iterator[KitProblem]:
     """At a first trial in either direction, at an expansion, and at one that reaches the bound."""
     values: tuple[Literal["nan", "inf"], ...] = ("nan", "inf")
     for value in values:
-        for slope, place in ((-4.0, -1.0), (4.0, -1.0), (-4.0, 1.0), (4.0, -4.0), (-4.0, 5.0)):
+        for slope, place in ((-4.0, -1.0), (4.0, -4.0), (4.0, -1.0), (-4.0, 1.0), (-4.0, 5.0)):
             for n in (1, 2):
                 method = Method((1.0,) * n, 0.25, 0.5, 0.5, 0.5, maxiter=4)
                 problem = _problem(method, [slope, 1.0][:n], box=[(-6.0, 5.0), (-0.5, 0.5)][:n])
                 well = Well((place, 0.0)[:n], 0.75, value)
-                yield replace(
-                    problem, objective=replace(problem.objective, constant=32.0, well=well)
+                objective = replace(problem.objective, constant=32.0, well=well)
+                # A finite stand-in for the value must not pass for a gain, however large f is.
+                yield in_units(
+                    replace(problem, objective=objective), 1.0, 2.0**93 if n == 1 else 1.0
                 )
 
 
@@ -172,10 +174,12 @@ def _many_variables(max_n: int) -> Iterator[KitProblem]:
 
 
 def _many_expansions() -> Iterator[KitProblem]:
-    doubling = Method((SMALLEST,), 0.1 * SMALLEST, 0.5, 0.5, 1.0, maxiter=2)
-    yield _problem(doubling, [-1.0], box=[(-1.0, LARGEST)])
     creeping = Method((1.0,), 1e-15, 0.9, 0.5, 1.0, maxiter=2)
     yield _problem(creeping, [1.0], [1e-14])
+    doubling = Method((SMALLEST,), 0.1 * SMALLEST, 0.5, 0.5, 1.0, maxiter=2)
+    yield _problem(doubling, [-1.0], box=[(-1.0, LARGEST)])
+    for sign in (-1, +1):  # just past the end of the range, which is a common stand-in for infinity
+        yield _problem(replace(doubling, initial_step=(0.3 * LARGEST,)), [sign], [0.7 * SMALLEST])
 
 
 def _many_failures() -> Iterator[KitProblem]:

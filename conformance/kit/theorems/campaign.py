@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from msgspec.structs import replace
 
 from boxls.conformance.kit.cases import RUNS, Failure
 from boxls.conformance.kit.deviations import DEVIATIONS
@@ -85,19 +85,26 @@ class _Campaign:
                 Fraction(p.gamma), Fraction(p.delta), Fraction(p.theta), Fraction(p.c)
             )
             # A problem may be drawn around the steps that some failures leave.
-            share = exact.theta ** choose("failures", (0, 0, 0, 0, 1, 1, 2, 3, 5, 9))
+            share = exact.theta ** choose("failures", self._failures())
             given = Constants(exact, lambda x0: [share * step for step in self._first_steps(x0)])
         max_n = min(_MOST_VARIABLES, self.plan.max_n)
         # Rules that have no model can be read off only with two variables and ample room.
         is_open = bool(notes.uncatalogued) and choose("open", (False, True))
         sizes, curvature = ((2, max_n), "convex") if is_open else ((1, max_n), None)
         drawn = choose_problem(choose, sizes, curvature=curvature, short_starts=False, given=given)
-        if is_open:
-            everywhere = Box((-math.inf,) * len(drawn.x0), (math.inf,) * len(drawn.x0))
-            drawn = replace(drawn, box=everywhere, solution=None)
         # About the origin, a room can equal a step to the bit.
         centred = not notes.steps_follow_start and choose("centred", (True, True, False))
-        return self._for_the_subject(drawn, centred)
+        problem, absent = self._for_the_subject(drawn, centred), (None,) * len(drawn.box.free)
+        if is_open and self.bench.reach == math.inf:
+            return replace(problem, lower=absent, upper=absent, solution=None)
+        return problem
+
+    def _failures(self) -> list[int]:
+        """Mostly few; some take the steps down to a threshold that the probes have found."""
+        notes, theta = self.notes, self.examiner.parameters.theta
+        lengths = filter(None, (notes.variant.snap, notes.variant.least_step))
+        down = [max(0, round(math.log(4 * length / notes.step, theta))) for length in lengths]
+        return [0, 0, 0, 0, 1, 1, 2, 3, 5, 9, *down, *down]
 
     def _first_steps(self, x0: tuple[Fraction, ...]) -> list[Fraction]:
         notes, bench = self.notes, self.bench

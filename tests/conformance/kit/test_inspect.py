@@ -82,6 +82,57 @@ def test_the_defaults_of_boxls_itself_are_as_specified():
     assert (notes.differs_at_all, notes.gamma, notes.c) == (False, 1e-6, 1)
 
 
+def edited(old, new):
+    namespace = {}
+    assert source_of().count(old) == 1
+    exec(source_of().replace(old, new), namespace)
+    return namespace["solve"]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        (
+            "least-step",
+            "[theta * nu for nu in nus]",
+            "[max(theta * nu, 1e-5 * abs(v)) for nu, v in zip(nus, x)]",
+        ),
+        ("skips-small-steps", "if a > room", "if a > room or a < 1e-5 * abs(y[i])"),
+        ("snaps-to-bound", "if t == room", "if room - t <= 1e-4 * (upper[i] - lower[i]) < 1e300"),
+    ],
+)
+def test_a_threshold_that_is_relative_to_x_or_to_the_box(name, old, new):
+    assert inspection(edited(old, new)).deviations == [name]
+
+
+def test_a_decrease_test_that_depends_on_f():
+    notes = inspection(edited("gamma * a * a", "gamma * a * a * max(1, abs(fy))"))
+    assert "L2" in [observation.rule for observation in notes.uncatalogued]
+
+
+def compass(fun, x0, lower, upper):
+    x, value, step = x0, fun(x0), 1.0
+    while step > 1e-9:
+        for move in (sign * step * e for e in np.eye(len(x)) for sign in (-1, 1)):
+            if np.all((lower <= x + move) & (x + move <= upper)) and (new := fun(x + move)) < value:
+                x, value = x + move, new
+                break
+        else:
+            step /= 2
+    return x
+
+
+def test_a_search_that_starts_again_is_not_taken_for_an_expansion():
+    notes = inspection(compass)
+    assert (notes.deviations, notes.gamma, notes.delta, notes.theta, notes.c) == (
+        [],
+        0,
+        None,
+        0.5,
+        None,
+    )
+
+
 def needs_finite_bounds(fun, x0, lower, upper):
     return code("plus-first", step=0.1 * (upper[0] - lower[0])).fixed(fun, x0, lower, upper)
 
