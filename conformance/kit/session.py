@@ -4,15 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 
-from hypothesis import Phase
-
 from boxls.conformance.kit.cases import SEARCH, Case, Demand
 from boxls.conformance.kit.findings import findings_of
 from boxls.conformance.kit.plan import KitPlan
 from boxls.conformance.kit.referee import Attempt, Referee
 from boxls.conformance.kit.results import CaseResult, CaseStatus, KitReport
-from boxls.conformance.kit.search import ProblemSearch
-from boxls.conformance.kit.steps.drawn_problems import searched_problems
+from boxls.conformance.kit.steps.drawn_problems import search_steps
 from boxls.conformance.kit.stress.drawn import search_bowls
 from boxls.conformance.kit.subjects.infinity import blame_misread_infinity
 from boxls.conformance.kit.subjects.subject import Subject
@@ -91,13 +88,7 @@ class _KitRun:
             result.note = f"{remarks[0]} (problems with a note: {len(remarks)})"
 
     def _search_steps(self) -> None:
-        plan, case = self.plan, Case(SEARCH, Demand.STEPS, ())
-        search = ProblemSearch(lambda problem: self.referee.attempt(case, problem))
-        problems = searched_problems(plan.revision, plan.max_n, self.referee.steps.variants)
-        # Hypothesis shrinks only a failure that is news: any other is one more sign of a known one.
-        phases = () if self.failed else (Phase.shrink,)
-        if found := search.first_failure(problems, plan.examples, plan.seed, *phases):
-            self._record(found)
-        else:
-            self.report.conclude(SEARCH, [])
-        self.report.searched = len(search.seen)
+        attempt = partial(self.referee.attempt, Case(SEARCH, Demand.STEPS, ()))
+        attempts = search_steps(attempt, self.plan, self.referee.steps.variants)
+        self.report.searched = len(attempts)
+        self._record(attempts[-1])

@@ -6,9 +6,8 @@ from functools import partial
 
 from boxls.conformance.kit.problem import KitProblem
 from boxls.conformance.kit.referee import Attempt
-from boxls.conformance.kit.search import MAX_FAULTS
 from boxls.conformance.kit.stress.bowls import BowlVariable, bowl, zero_at_start
-from boxls.conformance.kit.subjects.transcript import Fault
+from boxls.conformance.kit.subjects.transcript import MAX_FAULTS, Fault
 from boxls.conformance.kit.units import in_units, shifted
 from boxls.conformance.strategies.choices import Chooser, Recipe
 from boxls.conformance.strategies.search import Closeness, search

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from boxls.conformance.kit.problem import Point
 
+MAX_FAULTS = 20  # of a search: each may cost a restart of the subject
+
 
 @dataclass(frozen=True)
 class Reported:

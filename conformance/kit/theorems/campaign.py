@@ -15,10 +15,9 @@ from boxls.conformance.kit.probes.sweeps import initial_steps_for
 from boxls.conformance.kit.probes.whole_runs import probe_whole_runs
 from boxls.conformance.kit.problem import KitProblem, Method, Objective, Point, bounds_of
 from boxls.conformance.kit.results import CaseStatus, Finding, KitReport
-from boxls.conformance.kit.search import MAX_FAULTS
 from boxls.conformance.kit.shrinking import shrunk
 from boxls.conformance.kit.subjects.subject import Subject
-from boxls.conformance.kit.subjects.transcript import Fault
+from boxls.conformance.kit.subjects.transcript import MAX_FAULTS, Fault
 from boxls.conformance.kit.theorems.examiner import FEASIBILITY, SWEEPS, Examiner
 from boxls.conformance.strategies.choices import Chooser, Recipe
 from boxls.conformance.strategies.frames import Constants

@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from fractions import Fraction
+from functools import partial
 
 import jsonschema
 import msgspec
@@ -12,11 +13,12 @@ from hypothesis import given, settings
 
 import boxls
 from boxls.conformance.kit.deviations import DEVIATIONS, HARMLESS
-from boxls.conformance.kit.steps.drawn_problems import searched_problems
+from boxls.conformance.kit.steps.drawn_problems import choose_steps_problem
 from boxls.conformance.kit.steps.exact import is_exact, own_run
 from boxls.conformance.kit.steps.judge import StepsJudge
 from boxls.conformance.kit.subjects.transcript import Transcript
 from boxls.conformance.kit.vectors import FOLDER, regenerated, run_reference, vector_file
+from boxls.conformance.strategies.choices import chosen
 from support.paths import ROOT
 
 VECTORS = vector_file().vectors
@@ -99,7 +101,7 @@ def test_a_problem_without_spare_bits_is_not_exact(change):
 
 
 @settings(max_examples=60)
-@given(searched_problems(2, 4, StepsJudge().variants))
+@given(chosen(partial(choose_steps_problem, 2, 4, StepsJudge().variants)))
 def test_the_follower_without_deviations_is_the_reference(problem):
     run, (evaluations, _) = own_run(problem, exact=is_exact(problem)), run_reference(problem)
     ours, theirs = [trial.point for trial in run.trials], [entry.x for entry in evaluations[1:]]
