@@ -15,7 +15,7 @@ from boxls.logs.lines import TIME, LogLine
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.text import MAX_LINE_LENGTH
 
-_UNIT = r"\s*(?:%|(?:[mµ]?s|secs?|seconds|evals?|evaluations|iterations|calls)\b(?!\s*[=:]))"
+_UNIT = r"\s*(?:%|(?:[m\u00b5]?s|secs?|seconds|evals?|evaluations|iterations|calls)\b(?!\s*[=:]))"
 _ONE = rf"{NUMBER}(?:,(?=[0-9-]){NUMBER})*+"  # a comma may be a decimal one
 _VALUE = re.compile(
     rf"(?:(?<![\w)\]])(?!\([^\s,]*\)\s*[=:]){VECTOR}"

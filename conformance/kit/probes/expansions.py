@@ -55,7 +55,10 @@ def _takes_the_better(bench: Bench, notes: Inspection) -> bool:
 def probe_expansions(bench: Bench, notes: Inspection) -> None:
     """Every trial in one direction gains plenty, from the first step and from a shorter one."""
     move = Move(notes.sign, MOST_WINS, min(FAR * notes.step, bench.reach / 2))
-    rays = [_ray(bench, notes, move, failures) for failures in range(3)]
+    visits = [bench.search(notes.order[0], move, failures=failures) for failures in range(3)]
+    rays = [visit.ray if visit else [] for visit in visits]
+    # A run that ends in mid-search has met a stopping rule, and no limit on expansions.
+    goes_on = all(visit and visit.moved is not None for visit in visits)
     ray = max(rays, key=len)
     if not ray:
         notes.cannot_tell("L3", "no first trial was seen to be accepted")
@@ -70,16 +73,11 @@ def probe_expansions(bench: Bench, notes: Inspection) -> None:
         return
     notes.expands = True
     whole = [r for r in rays if r and r[-1] < move.length and len(r) <= MOST_WINS]
-    if len(whole) == len(rays):
+    if goes_on and len(whole) == len(rays):
         _limit(bench, notes, rays)
     _growth(
         notes, ray[:-1] if len(ray) > 2 else ray, bench.blur(ray[0])
     )  # a limit may have cut the last
-
-
-def _ray(bench: Bench, notes: Inspection, move: Move, failures: int) -> list[float]:
-    visit = bench.search(notes.order[0], move, failures=failures)
-    return visit.ray if visit else []
 
 
 def _steps_back(bench: Bench, notes: Inspection) -> bool:

@@ -4,7 +4,16 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import product
 
-from boxls.conformance.kit.probes import bounds, decrease, expansions, far_start, sweeps, updates
+from boxls.conformance.kit.probes import (
+    bounds,
+    decrease,
+    expansions,
+    far_start,
+    floor,
+    kept_steps,
+    later_sweeps,
+    sweeps,
+)
 from boxls.conformance.kit.probes.bench import CHOSEN, CHOSEN_STEP, Bench
 from boxls.conformance.kit.probes.notes import Inspection, seen
 from boxls.conformance.kit.probes.play import Play, close, plenty_for
@@ -43,12 +52,12 @@ def inspect_subject(
     decrease.probe_expansion_test(bench, notes, decrease.probe_first_test(bench, notes))
     bounds.probe_bounds(bench, notes)
     bounds.probe_failure_at_a_bound(bench, notes)
-    updates.probe_rest_of_sweep(bench, notes)
-    updates.probe_memory(bench, notes)
-    updates.probe_step_after_success(bench, notes)
-    updates.probe_floor(bench, notes)
-    updates.probe_idle_step(bench, notes)
-    updates.probe_skipping(bench, notes)
+    later_sweeps.probe_rest_of_sweep(bench, notes)
+    later_sweeps.probe_memory(bench, notes)
+    kept_steps.probe_step_after_success(bench, notes)
+    floor.probe_floor(bench, notes)
+    kept_steps.probe_idle_step(bench, notes)
+    later_sweeps.probe_skipping(bench, notes)
     far_start.probe_far_start(bench, notes)
     notes.agrees("P3", "they are within the ranges of the method")
     if bench.gives_keywords:

@@ -2,6 +2,7 @@
 
 import json
 import runpy
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -131,6 +132,31 @@ def test_a_search_that_starts_again_is_not_taken_for_an_expansion():
         0.5,
         None,
     )
+
+
+class Enough(Exception):
+    pass
+
+
+@pytest.mark.parametrize("constants", [{}, {**ODD, "delta": 0.9}], ids=["usual", "odd"])
+@pytest.mark.parametrize(
+    "stops", [lambda calls, f: calls > 60, lambda calls, f: calls > 250, lambda calls, f: f < -1e20]
+)
+def test_a_stopping_rule_of_its_own_is_no_deviation(stops, constants):
+    def solve(fun, x0, lower, upper):
+        values, iterates = [], [x0]
+
+        def counted(x):
+            values.append(fun(x))
+            if stops(len(values), values[-1]):
+                raise Enough
+            return values[-1]
+
+        with suppress(Enough):
+            code(**constants).reporting(counted, x0, lower, upper, lambda x, _: iterates.append(x))
+        return iterates[-1]
+
+    assert [seen for seen in inspection(solve).observations if seen.state == "differs"] == []
 
 
 def needs_finite_bounds(fun, x0, lower, upper):
