@@ -69,7 +69,9 @@ TESTS = {
     "invariants/claims/search_rules.py": "search_claims",
     "invariants/claims/shortfalls.py": "shortfalls",
     "invariants/claims/stopping.py": f"checkers_fire {STOPPING} search_claims",
-    "invariants/engine/allowance.py": "allowances claim_allowances stated_errors stretches verdicts",
+    "invariants/engine/allowance.py": (
+        "allowances claim_allowances stated_errors stretches verdicts"
+    ),
     "invariants/objectives": "objectives allowances stated_errors false_alarms verdicts guarantees",
 }
 
