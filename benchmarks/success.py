@@ -18,7 +18,15 @@ import boxls
 
 TAU, ROUNDING = 1e-3, 1e-15
 FACTORS = (1.0, 1e-12, 1e-16, 1e-24)
-OUTCOMES = ("converged", "stalled", "budget, names gamma", "budget")
+# Each column: its title, the outcome that it counts, and the values of "solved" that it takes.
+COLUMNS = (
+    ("converged", "converged", (True, False)),
+    ("of those, wrong", "converged", (False,)),
+    ("stalled", "stalled", (True, False)),
+    ("of those, wrong", "stalled", (True,)),
+    ("budget spent, naming `gamma`", "budget, names gamma", (True, False)),
+    ("budget spent otherwise", "budget", (True, False)),
+)
 
 
 def solve(problem: Problem, factor: float, budget: int) -> boxls.Result[float]:
@@ -31,6 +39,14 @@ def outcome(result: boxls.Result[float]) -> str:
     if result.status is not boxls.Status.MAXFEV:
         return result.status.name.lower()
     return "budget, names gamma" if "gamma" in result.message else "budget"
+
+
+def print_table(counts: Counter[tuple[float, str, bool]]) -> None:
+    print(f"\n| f times | {' | '.join(title for title, _, _ in COLUMNS)} |")
+    print("|---" + "|--:" * len(COLUMNS) + "|")
+    for factor in FACTORS:
+        cells = (sum(counts[factor, kind, s] for s in solved) for _, kind, solved in COLUMNS)
+        print(f"| {factor:g} | {' | '.join(map(str, cells))} |")
 
 
 def main() -> int:
@@ -50,13 +66,7 @@ def main() -> int:
             counts[factor, outcome(result), values[factor] <= target] += 1
         if results[1].status is boxls.Status.STALLED:
             print(f"{name}: f = {values[1]:.6g}, least {least:.6g}; {results[1].message}")
-    print(f"\nsolved / not solved\n\n| f times | {' | '.join(OUTCOMES)} |")
-    print("|---" + "|--:" * len(OUTCOMES) + "|")
-    for factor in FACTORS:
-        cells = (
-            f"{counts[factor, kind, True]} / {counts[factor, kind, False]}" for kind in OUTCOMES
-        )
-        print(f"| {factor:g} | {' | '.join(cells)} |")
+    print_table(counts)
     return 1 if counts[1, "stalled", True] else 0
 
 
