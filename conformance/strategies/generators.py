@@ -4,14 +4,13 @@ With `exact=True` the numbers are Fractions. Otherwise they are the same numbers
 so a shrunk example reads `0.1` and not `0.10000000000000002`.
 """
 
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from hypothesis import strategies as st
 
 from boxls.conformance.strategies.choices import chosen
-from boxls.conformance.strategies.frames import Constants, Sizes, choose_box, choose_parameters
+from boxls.conformance.strategies.frames import Sizes, choose_box, choose_parameters
 from boxls.conformance.strategies.objectives import (
     choose_problem,
     choose_quadratic,
@@ -79,13 +78,6 @@ def problems(
     )
     found = chosen(make)
     return found if exact else found.map(in_floats)
-
-
-def problems_for(
-    constants: Constants, *, min_n: int = 1, max_n: int = MAX_N
-) -> st.SearchStrategy[Problem[Fraction]]:
-    """As `problems(exact=True)`, drawn around a solver's own parameters and first steps."""
-    return chosen(partial(choose_problem, sizes=_sizes(min_n, max_n), given=constants))
 
 
 def smooth_problems(*, min_n: int = 1, max_n: int = MAX_N) -> st.SearchStrategy[Problem[float]]:

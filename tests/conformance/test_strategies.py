@@ -10,8 +10,8 @@ from hypothesis import find, given, settings
 
 import boxls
 from boxls import strategies
+from boxls.conformance.strategies.choices import chosen
 from boxls.conformance.strategies.frames import Constants
-from boxls.conformance.strategies.generators import problems_for
 from boxls.conformance.strategies.objectives import choose_problem
 from boxls.conformance.strategies.search import search
 from boxls.spec.definitions import criticality, rooms
@@ -131,7 +131,7 @@ def test_the_parts_are_what_was_asked_for(box, parameters, quadratic):
 
 
 @settings(max_examples=60)
-@given(problems_for(Constants(OWN, lambda x0: [1 + abs(x_i) for x_i in x0])))
+@given(chosen(partial(choose_problem, given=Constants(OWN, lambda x0: [1 + abs(x) for x in x0]))))
 def test_a_solvers_own_constants_are_kept(problem):
     assert problem.parameters == OWN
     assert problem.initial_step == tuple(1 + abs(x_i) for x_i in problem.x0)
