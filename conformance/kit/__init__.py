@@ -1,1 +1,1 @@
-"""The kit behind `boxls conform` and `boxls.testing`. Its names are internal."""
+"""The kit behind `boxls conform`, `boxls inspect` and `boxls.testing`. Its names are internal."""

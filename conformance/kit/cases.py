@@ -26,7 +26,6 @@ class Case:
     id: str
     demand: Demand
     problems: tuple[KitProblem, ...]
-    catches: str = ""
     rules: tuple[str, ...] = ()
     final: tuple[float | None, ...] = ()
     is_minimal: bool = False  # it was made to be read, so a failure needs no shrinking

@@ -44,7 +44,7 @@ class Vector(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
 
     def as_case(self) -> Case:
         demand = _DEMANDS[self.group]
-        return Case(self.id, demand, (self.problem,), self.catches, self.rules, self.final, True)
+        return Case(self.id, demand, (self.problem,), self.rules, self.final, is_minimal=True)
 
 
 class VectorFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

@@ -89,11 +89,9 @@ class Bench:
                 self.asks_again |= len(set(answer.points)) < len(answer.points)
         return play
 
-    def failing(
-        self, visits: int, *, box: Box[float] | None = None, x0: Point | None = None
-    ) -> Play:
+    def failing(self, visits: int, *, box: Box[float] | None = None) -> Play:
         """A run in which every trial fails, up to the start of the visit after so many."""
-        return self.play(no_moves, lambda seen: len(seen) > visits, visits, box=box, x0=x0)
+        return self.play(no_moves, lambda seen: len(seen) > visits, visits, box=box)
 
     def search(
         self, i: int, move: Move, *, failures: int = 0, wall: Wall | None = None, start: float = 0.0

@@ -42,32 +42,27 @@ _EXTREME = (
 def envelope(max_n: int) -> tuple[Case, ...]:
     """The cases, for a subject that has room for max_n variables."""
     small = [v.problem for v in vector_file().vectors if v.group == "exact"]
-    rows = (
-        ("small-x", "a tolerance on lengths", _rescaled(small, -1, 0)),
-        ("large-x", "a cap on lengths, or a stand-in for infinity", _rescaled(small, +1, 0)),
-        ("small-f", "a tolerance on values, or a least γ", _rescaled(small, 0, -1)),
-        ("large-f", "a cap on values or on γ", _rescaled(small, 0, +1)),
-        ("offset-x", "a tolerance relative to x", _offset(small, in_x=True)),
-        ("offset-f", "a tolerance relative to f", _offset(small, in_x=False)),
-        ("near-misses", "a tolerance relative to the step or the gain", _near_misses()),
-        (
-            "ordinary-parameters",
-            "formulas that suit powers of two only",
-            _with(ORDINARY_PARAMETERS, max_n),
-        ),
-        ("extreme-parameters", "a parameter that is clamped", _with(_EXTREME, max_n)),
-        ("undefined-values", "accepting NaN or +∞, or stopping at one", _undefined_values()),
-        ("many-variables", "a loop that leaves out coordinates", _many_variables(max_n)),
-        ("many-expansions", "a cap on expansions", _many_expansions()),
-        ("many-failures", "giving up after failures in a row", _many_failures()),
-        ("many-successes", "a change of course after successes in a row", _many_successes(max_n)),
-        ("long-run", "a budget of iterations or evaluations", _long_runs(max_n)),
+    cases = {  # each with what it catches
+        "small-x": _rescaled(small, -1, 0),  # a tolerance on lengths
+        "large-x": _rescaled(small, +1, 0),  # a cap on lengths, or a stand-in for infinity
+        "small-f": _rescaled(small, 0, -1),  # a tolerance on values, or a least γ
+        "large-f": _rescaled(small, 0, +1),  # a cap on values or on γ
+        "offset-x": _offset(small, in_x=True),  # a tolerance relative to x
+        "offset-f": _offset(small, in_x=False),  # a tolerance relative to f
+        "near-misses": _near_misses(),  # a tolerance relative to the step or the gain
+        "ordinary-parameters": _with(ORDINARY_PARAMETERS, max_n),  # formulas for powers of two only
+        "extreme-parameters": _with(_EXTREME, max_n),  # a parameter that is clamped
+        "undefined-values": _undefined_values(),  # accepting NaN or +∞, or stopping at one
+        "many-variables": _many_variables(max_n),  # a loop that leaves out coordinates
+        "many-expansions": _many_expansions(),  # a cap on expansions
+        "many-failures": _many_failures(),  # giving up after failures in a row
+        "many-successes": _many_successes(max_n),  # a change of course after successes in a row
+        "long-run": _long_runs(max_n),  # a budget of iterations or evaluations
+    }
+    return tuple(
+        Case(name, Demand.STEPS, tuple(p for p in problems if len(p.x0) <= max_n))
+        for name, problems in cases.items()
     )
-    cases = (
-        Case(name, Demand.STEPS, tuple(p for p in problems if len(p.x0) <= max_n), catches)
-        for name, catches, problems in rows
-    )
-    return tuple(cases)
 
 
 def _problem(

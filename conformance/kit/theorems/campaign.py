@@ -176,8 +176,6 @@ class _Campaign:
             report.findings.append(Finding(failure, claim, problem, [claim], known))
 
     def _conclude_runs(self, report: KitReport) -> None:
-        if RUNS not in self.plan.ids:
-            return
         causes: dict[str, Finding] = {}
         for problem, fault in sorted(self.faults, key=lambda pair: len(pair[0].x0)):
             failure = Failure(fault.verdict, str(fault))
