@@ -28,6 +28,10 @@ class Wall:
     behind: float = math.inf  # the room the other way, if the bench has no bounds of its own
 
 
+def around(x0: Point, below: float, above: float) -> Box[float]:
+    return Box(tuple(x_i - below for x_i in x0), tuple(x_i + above for x_i in x0))
+
+
 def no_moves(visits: list[Visit]) -> None:
     """The plan in which every trial fails."""
 

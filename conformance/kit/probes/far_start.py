@@ -3,10 +3,9 @@
 import math
 from itertools import pairwise
 
-from boxls.conformance.kit.probes.bench import Bench, no_moves
+from boxls.conformance.kit.probes.bench import Bench, around, no_moves
 from boxls.conformance.kit.probes.notes import Inspection, seen
 from boxls.conformance.kit.probes.play import Visit, close
-from boxls.spec.box import Box
 
 _FAR, _SHORTEST = 100, 1e-10  # the start, in steps; and the last step, as a share of the start
 
@@ -19,7 +18,7 @@ def probe_far_start(bench: Bench, notes: Inspection) -> None:
     first, second = notes.order
     far = _FAR * max(notes.step, 1.0)
     x0 = tuple(far if i == first else bench.origin for i in range(2))
-    box = Box(tuple(x_i - bench.reach for x_i in x0), tuple(x_i + bench.reach for x_i in x0))
+    box = around(x0, bench.reach, bench.reach)
 
     def goes_on_alone(visits: list[Visit]) -> bool:
         return visits[-1].i == second and len(visits[-1].offsets) > 4

@@ -15,14 +15,14 @@ from boxls.conformance.kit.probes import (
     sweeps,
 )
 from boxls.conformance.kit.probes.bench import CHOSEN, CHOSEN_STEP, Bench
-from boxls.conformance.kit.probes.notes import Inspection, seen
+from boxls.conformance.kit.probes.notes import SYMBOLS, Inspection, seen
 from boxls.conformance.kit.probes.play import Play, close, plenty_for
 from boxls.conformance.kit.subjects.infinity import require_reading_infinity
 from boxls.conformance.kit.subjects.subject import Subject, WrongSignature
 from boxls.spec.errors import InputError
 
 _FINITE_REACH = 2.0**30
-_SYMBOLS = {"gamma": "γ", "delta": "δ", "theta": "θ", "c": "c", "step": "the initial step"}
+_SYMBOLS = SYMBOLS | {"step": "the initial step"}
 
 
 class OtherFamily(InputError):

@@ -8,6 +8,8 @@ from fractions import Fraction
 from boxls.conformance.kit.deviations import DEVIATIONS
 from boxls.conformance.kit.follower.variant import THE_METHOD, Variant
 
+SYMBOLS = {"gamma": "γ", "delta": "δ", "theta": "θ", "c": "c"}  # of the constants, by name
+
 
 class RuleState(StrEnum):
     AS_SPECIFIED = "as specified"

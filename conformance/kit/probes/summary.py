@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from boxls.conformance.kit.probes.notes import Inspection, Observation, RuleState
+from boxls.conformance.kit.probes.notes import SYMBOLS, Inspection, Observation, RuleState
 from boxls.conformance.kit.problem import show
 
 TOPICS = {
@@ -56,13 +56,13 @@ def _initial_step(notes: Inspection) -> float | tuple[float, ...] | None:
 
 
 def parameters_as_json(notes: Inspection) -> dict[str, object]:
-    constants = {name: getattr(notes, name) for name in ("gamma", "delta", "theta", "c")}
+    constants = {name: getattr(notes, name) for name in SYMBOLS}
     return constants | {"initial_step": _initial_step(notes)}
 
 
 def parameters_as_text(notes: Inspection) -> str:
     values = notes.gamma, notes.delta, notes.theta, notes.c, _initial_step(notes)
-    named = zip(("γ", "δ", "θ", "c", "initial step"), values, strict=True)
+    named = zip((*SYMBOLS.values(), "initial step"), values, strict=True)
     text = ", ".join(f"{name} unknown" if v is None else f"{name} = {show(v)}" for name, v in named)
     return f"{text} (the kit chose the parameters)" if notes.takes_keywords else text
 

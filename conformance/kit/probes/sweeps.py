@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from boxls.conformance.kit.probes.bench import CHOSEN, CHOSEN_STEP, Bench, Wall, no_moves
+from boxls.conformance.kit.probes.bench import CHOSEN, CHOSEN_STEP, Bench, Wall, around, no_moves
 from boxls.conformance.kit.probes.notes import Inspection, as_written, seen
 from boxls.conformance.kit.probes.play import Play, Visit, close
 from boxls.conformance.kit.problem import Point, show
@@ -135,10 +135,8 @@ def _least_step(bench: Bench, notes: Inspection) -> None:
 def probe_initial_steps(bench: Bench, notes: Inspection) -> None:
     """Whether the first steps change with the start, or with the box."""
     step, origin = max(notes.initial_steps), bench.origin
-    settings = [(x0, _around(x0, bench.reach, bench.reach)) for x0 in _FAR_STARTS]
-    settings += [
-        ((origin,) * 2, _around((origin,) * 2, step / 8, up * step)) for up in (1.125, 900)
-    ]
+    settings = [(x0, around(x0, bench.reach, bench.reach)) for x0 in _FAR_STARTS]
+    settings += [((origin,) * 2, around((origin,) * 2, step / 8, up * step)) for up in (1.125, 900)]
     settings.append(((origin,) * 2, bench.box(2, Wall(notes.order[0], notes.sign, 4 * step))))
     readings = [(x0, box, read_first_steps(bench, x0, box)) for x0, box in settings]
     changed = [
@@ -175,10 +173,6 @@ def read_first_steps(bench: Bench, x0: Point, box: Box[float]) -> Point | None:
     return tuple(steps[i] for i in range(len(x0))) if len(steps) == len(x0) else None
 
 
-def _around(x0: Point, below: float, above: float) -> Box[float]:
-    return Box(tuple(x_i - below for x_i in x0), tuple(x_i + above for x_i in x0))
-
-
 def _is_default(x0: Point, box: Box[float], steps: Point) -> bool:
     """Whether these are the first steps of `boxls.minimize`, which the floor cΔ may have raised."""
     own = [
@@ -195,5 +189,5 @@ def initial_steps_for(bench: Bench, notes: Inspection, x0: Point, box: Box[float
     if notes.steps_follow_box:
         return read_first_steps(bench, x0, box)
     if notes.steps_follow_start or not alike:
-        return read_first_steps(bench, x0, _around(x0, bench.reach, bench.reach))
+        return read_first_steps(bench, x0, around(x0, bench.reach, bench.reach))
     return (notes.step,) * len(x0)

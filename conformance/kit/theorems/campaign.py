@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from boxls.conformance.kit.cases import RUNS, Failure
 from boxls.conformance.kit.deviations import DEVIATIONS
 from boxls.conformance.kit.plan import KitPlan
+from boxls.conformance.kit.probes.bench import around
 from boxls.conformance.kit.probes.inspection import inspect_subject
 from boxls.conformance.kit.probes.sweeps import initial_steps_for
 from boxls.conformance.kit.probes.whole_runs import probe_whole_runs
@@ -26,7 +27,6 @@ from boxls.conformance.strategies.problem import Problem, rounded
 from boxls.conformance.strategies.search import Closeness, search
 from boxls.invariants.engine.verdicts import Report, Verdict, Violation
 from boxls.invariants.objectives.quadratic import Quadratic
-from boxls.spec.box import Box
 from boxls.spec.claims import CLAIMS
 from boxls.spec.errors import InputError
 from boxls.spec.parameters import Parameters
@@ -108,7 +108,7 @@ class _Campaign:
     def _first_steps(self, x0: tuple[Fraction, ...]) -> list[Fraction]:
         notes, bench = self.notes, self.bench
         start = rounded(x0) if notes.steps_follow_start else (bench.origin,) * len(x0)
-        box = Box(*(tuple(x_i + side * bench.reach for x_i in start) for side in (-1, 1)))
+        box = around(start, bench.reach, bench.reach)
         steps = initial_steps_for(bench, notes, start, box) or (notes.step,) * len(x0)
         return list(map(Fraction, steps))
 

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from boxls.conformance.kit.probes.bench import Bench
-from boxls.conformance.kit.probes.notes import Inspection
+from boxls.conformance.kit.probes.notes import SYMBOLS, Inspection
 from boxls.conformance.kit.probes.sweeps import initial_steps_for
 from boxls.conformance.kit.problem import KitProblem, Method, Objective, Point, show
 from boxls.conformance.kit.subjects.subject import until
@@ -25,7 +25,6 @@ from boxls.spec.parameters import DEFAULT_PARAMETERS, Parameters
 
 FEASIBILITY = "feasibility"
 SWEEPS, EVALUATIONS = 60, 240  # of one run
-_SYMBOLS = {"gamma": "γ", "delta": "δ", "theta": "θ", "c": "c"}
 # The constants in a claim. One that is not listed has them all.
 _CONSTANTS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((FEASIBILITY, "proposition-1", "proposition-2", "proposition-6"), ()),
@@ -58,8 +57,8 @@ class Examiner:
         notes = self.notes
         if claim in _IN_ORDER and not (notes.is_regular and notes.order == (0, 1)):
             return "the coordinates are not searched in order"
-        names = () if notes.takes_keywords else _CONSTANTS.get(claim, tuple(_SYMBOLS))
-        unknown = [_SYMBOLS[name] for name in names if getattr(notes, name) is None]
+        names = () if notes.takes_keywords else _CONSTANTS.get(claim, tuple(SYMBOLS))
+        unknown = [SYMBOLS[name] for name in names if getattr(notes, name) is None]
         return f"{' and '.join(unknown)} could not be measured" if unknown else None
 
     def examine(self, problem: KitProblem, claims: tuple[str, ...]) -> Report | Fault:
