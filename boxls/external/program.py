@@ -2,7 +2,6 @@
 
 import shlex
 import shutil
-import signal
 import time
 from collections.abc import Sequence
 from tempfile import TemporaryFile
@@ -13,7 +12,7 @@ from boxls.spec.arithmetic import format_number
 from boxls.spec.errors import InputError, brief
 from boxls.spec.formats.numerals import parse_float
 from boxls.support.command_host import ASIDE, UNUSABLE, host_command
-from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong
+from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong, fate
 
 MAX_TIMEOUT = 2_000_000  # seconds: about the longest that poll(2) can wait
 
@@ -34,10 +33,8 @@ class Program:
             raise InputError(line.removeprefix(ASIDE + UNUSABLE).strip())
         if code is None:
             raise self._failure(f"took longer than the time-out of {self._timeout:g} s")
-        if code < 0:
-            raise self._failure(f"was killed by signal {-code} ({signal.strsignal(-code)})")
-        if code > 0:
-            raise self._failure(f"exited with code {code}")
+        if code:
+            raise self._failure(fate(code))
         try:
             return read_output(line)
         except InputError as error:

@@ -16,10 +16,14 @@ def host_command(command: Sequence[str], reading: int, writing: int) -> None:
     try:
         os.execvp(command[0], list(command))
     except OSError as error:
-        send_line(1, f"{ASIDE}{UNUSABLE} cannot run {command[0]}: {error.strerror}")
+        send_aside(1, UNUSABLE, f"cannot run {command[0]}: {error.strerror}")
+
+
+def send_aside(descriptor: int, verdict: str, message: str) -> None:
+    send_line(descriptor, " ".join(f"{ASIDE}{verdict} {message}".splitlines())[:2000])
 
 
 def send_line(descriptor: int, line: str) -> None:
-    data = " ".join(line.splitlines())[:2000].encode(errors="backslashreplace") + b"\n"
+    data = line.encode(errors="backslashreplace") + b"\n"
     while data:
         data = data[os.write(descriptor, data) :]

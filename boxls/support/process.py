@@ -111,6 +111,13 @@ class Child:
         return code
 
 
+def fate(code: int) -> str:
+    """What a code from `Child.end` says became of the child."""
+    if code < 0:
+        return f"was killed by signal {-code} ({signal.strsignal(-code)})"
+    return f"exited with code {code}"
+
+
 def _wait_for(descriptor: int, event: int, deadline: float) -> None:
     poll = select.poll()
     poll.register(descriptor, event)

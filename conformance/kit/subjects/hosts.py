@@ -13,7 +13,7 @@ import numpy as np
 
 from boxls.conformance.kit.subjects.messages import DONE, EVAL, REPORT, STOP
 from boxls.spec.errors import InputError, brief
-from boxls.support.command_host import ASIDE, UNUSABLE, send_line
+from boxls.support.command_host import ASIDE, UNUSABLE, send_aside, send_line
 
 Solver: TypeAlias = Callable[..., object]
 STOPPED = f"{ASIDE}stopped"  # the answer to STOP
@@ -39,7 +39,7 @@ def host_function(load: Callable[[], Solver], quiet: bool, reading: int, writing
         try:
             _FunctionHost(load(), reading, writing).serve()
         except InputError as error:
-            send_line(writing, f"{ASIDE}{UNUSABLE} {error}")
+            send_aside(writing, UNUSABLE, str(error))
 
 
 def _report_unraisable(unraisable: "sys.UnraisableHookArgs") -> None:
@@ -68,7 +68,7 @@ class _FunctionHost:
         send_line(self.writing, "ready 1")
         while (words := self.lines.readline().split()) and words[0] != "quit":
             answer = self._solve_case(words[0], [float(word) for word in words[1:]])
-            self._send(answer)
+            send_line(self.writing, answer)
 
     def _solve_case(self, level: str, numbers: list[float]) -> str:
         self.size, self.calls_after_stop = int(numbers[0]), 0
@@ -94,7 +94,7 @@ class _FunctionHost:
     def _fun(self, x: object) -> float:
         with self.turn:
             if not self.calls_after_stop:
-                self._send(f"{EVAL} {self._words(x, 'called fun with')}")
+                send_line(self.writing, f"{EVAL} {self._words(x, 'called fun with')}")
                 match self.lines.readline().split():
                     case ["value", value]:
                         return float(value)
@@ -109,12 +109,7 @@ class _FunctionHost:
         with self.turn:
             if not self.calls_after_stop:
                 point, lengths = self._words(x, "reported as x"), self._words(steps, "reported")
-                self._send(f"{REPORT} {point} {lengths}")
-
-    def _send(self, line: str) -> None:
-        data = line.encode(errors="backslashreplace") + b"\n"
-        while data:
-            data = data[os.write(self.writing, data) :]
+                send_line(self.writing, f"{REPORT} {point} {lengths}")
 
     def _words(self, x: object, action: str) -> str:
         try:
@@ -131,7 +126,7 @@ class _FunctionHost:
         return " ".join(map(repr, numbers))
 
     def _give_up(self, verdict: str, message: str) -> NoReturn:
-        send_line(self.writing, f"{ASIDE}{verdict} {message}")
+        send_aside(self.writing, verdict, message)
         os._exit(0)
 
 

@@ -1,6 +1,5 @@
 """The kit's side of spec/protocol.md: it hands a subject a problem, and records what it asks."""
 
-import signal
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -36,7 +35,7 @@ from boxls.conformance.kit.subjects.transcript import Fault, Reported, Transcrip
 from boxls.spec.box import Box
 from boxls.spec.errors import InputError, brief
 from boxls.support.command_host import ASIDE, UNUSABLE, host_command
-from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong
+from boxls.support.process import MAX_LINE_BYTES, Child, LineTooLong, fate
 
 # The value at a point, or None once the kit has seen enough of the run.
 Oracle: TypeAlias = Callable[[Point], float | None]
@@ -250,7 +249,8 @@ class Subject:
     def _read(self, child: Child, deadline: float) -> str:
         line = self._hear(child, deadline)
         if line is None:
-            raise Fault("crash", f"the subject {_fate(self._end(_PATIENCE))} {self._stage}")
+            ending = "closed its output" if (code := self._end(_PATIENCE)) is None else fate(code)
+            raise Fault("crash", f"the subject {ending} {self._stage}")
         self._heard, self._last_chatter = time.monotonic(), ""
         if line.startswith(ASIDE):
             verdict, _, message = line.removeprefix(ASIDE).partition(" ")
@@ -331,11 +331,3 @@ class Subject:
         with suppress(TimeoutError, LineTooLong):
             return self.is_program and bool(self._hear(self._child, time.monotonic() + seconds))
         return False
-
-
-def _fate(code: int | None) -> str:
-    if code is None:
-        return "closed its output"
-    if code < 0:
-        return f"was killed by signal {-code} ({signal.strsignal(-code)})"
-    return f"exited with code {code}"
