@@ -16,7 +16,6 @@ from boxls.invariants.engine.stretch import Collector, Stretch
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.spec.arithmetic import Integers, N, Number, Numbers, is_finite, to_float
 from boxls.spec.definitions import potential
-from boxls.spec.errors import InputError
 from boxls.spec.records import End, Iteration, Proposal, Search, Start
 from boxls.spec.trace import Trace
 
@@ -72,10 +71,6 @@ def floats(numbers: Plottable) -> Numbers:
 def history_of_trace(trace: Trace[N], objective: object = None) -> History:
     """The sides of Theorems 2 and 3 are the checkers' own. Only a Quadratic objective is used."""
     setup, quadratic = trace.setup, objective if isinstance(objective, Quadratic) else None
-    if quadratic is not None and len(quadratic.b) != len(setup.x0):
-        raise InputError(
-            f"the quadratic has {len(quadratic.b)} variables, but the run has {len(setup.x0)}"
-        )
     model = Model(setup, quadratic)
     start, last = (trace.records[0], trace.records[-1]) if trace.records else (None, None)
     model.f0 = model.array([start.value if isinstance(start, Start) else np.nan])[0]
@@ -160,15 +155,10 @@ def history_of_rows(
 ) -> History:
     """The rows of a log, in floats. A log names neither its box nor c₁."""
     k, value, Delta = floats(k), floats(value), floats(Delta)
-    x = None if x is None else floats(x)
-    if k.ndim != 1 or not len(k):
-        raise InputError("there are no rows to plot")
-    if not k.shape == value.shape == Delta.shape or (x is not None and len(x) != len(k)):
-        raise InputError("the columns to plot differ in length")
     eta = None if eta is None else floats(eta)
     fall = None
     if eta is not None:
         with np.errstate(all="ignore"):
             fall = potential(-np.diff(value), Delta[:-1], eta) - eta * Delta[1:] ** 2
-    x = None if x is None else x.reshape(len(k), -1)
+    x = None if x is None else floats(x).reshape(len(k), -1)
     return History(k, value, Delta, x=x, eta=eta, fall=fall)

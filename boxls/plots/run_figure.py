@@ -8,7 +8,6 @@ from boxls.plots.history import History, Plottable, history_of_rows, history_of_
 from boxls.spec.arithmetic import N, Number
 from boxls.spec.errors import InputError
 from boxls.spec.trace import Trace
-from boxls.support.outputs import require_safe_outputs
 
 SUFFIXES = (".svg", ".png", ".pdf")
 
@@ -19,14 +18,13 @@ def require_matplotlib() -> None:
 
 
 def require_plottable(path: str | os.PathLike[str]) -> None:
-    """Refuse now what would fail after the run. Nothing is written."""
+    """Refuse now what could not be drawn after the run."""
     require_matplotlib()
     file = Path(path)
     if file.suffix.lower() not in SUFFIXES:
         raise InputError(
             f"cannot plot to {file}: the name must end in one of {', '.join(SUFFIXES)}"
         )
-    require_safe_outputs({"--plot": file}, {})
 
 
 def plot_trace(
@@ -37,7 +35,6 @@ def plot_trace(
     title: str | None = None,
 ) -> None:
     """Draw a run. A Quadratic adds χ and contours; any other objective is never called."""
-    require_plottable(path)
     _save(history_of_trace(trace, objective), Path(path), title)
 
 
@@ -52,7 +49,6 @@ def plot_rows(
     title: str | None = None,
 ) -> None:
     """Draw the columns of a log. `x` has a row for each k, and `eta` adds Φ = f + ηΔ²."""
-    require_plottable(path)
     _save(history_of_rows(k, value, Delta, x, eta), Path(path), title)
 
 

@@ -16,9 +16,9 @@ import boxls
 from boxls.plots import history, run_figure
 from boxls.plots.drawing import MOST_POINTS, decades, outline
 from boxls.plots.history import history_of_rows, history_of_trace
-from boxls.plots.run_figure import plot_rows, plot_trace, require_plottable
+from boxls.plots.run_figure import plot_rows, plot_trace
 from boxls.plots.run_panels import draw_bounds, draw_path, draw_potential, draw_steps, panels_of
-from boxls.spec.errors import InputError
+from support.paths import ROOT
 
 # Matplotlib 3.9 calls pyparsing by names that pyparsing has since deprecated.
 pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib|pyparsing")
@@ -199,31 +199,22 @@ def test_decades_reach_beyond_floats():
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("a.jpg", "must end in"), ("none/a.svg", "no folder"), ("folder.svg", "is a folder")],
+    [
+        ("a.jpg", "must end in"),
+        ("none/a.svg", "no folder"),
+        ("folder.svg", "is a folder"),
+        ("a.svg", "not writable"),
+    ],
 )
-def test_a_bad_path_is_refused(name, cause, tmp_path):
+@pytest.mark.parametrize("words", ["solve quadratic.json", "check logs/run.csv"])
+def test_a_bad_path_is_refused(cli, words, name, cause, tmp_path, monkeypatch):
     (tmp_path / "folder.svg").mkdir()
-    with pytest.raises(InputError, match=cause):
-        require_plottable(tmp_path / name)
-
-
-def test_a_folder_that_is_not_writable_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(os, "access", lambda path, mode: False)  # chmod does not bind root
-    with pytest.raises(InputError, match="not writable"):
-        require_plottable(tmp_path / "a.svg")
-
-
-@pytest.mark.parametrize(("k", "cause"), [([], "no rows"), ([0, 1], "differ in length")])
-def test_bad_rows_are_refused_and_leave_the_old_file(k, cause, tmp_path):
-    (file := tmp_path / "a.svg").write_text("old")
-    with pytest.raises(InputError, match=cause):
-        plot_rows(k, [1], [1], file)
-    assert file.read_text() == "old"
-
-
-def test_a_quadratic_of_another_size_is_refused():
-    with pytest.raises(InputError, match="has 1 variables, but the run has 2"):
-        history_of_trace(trace_of(maxiter=1), PARABOLA)
+    monkeypatch.chdir(ROOT / "examples")
+    if name == "a.svg":  # chmod does not bind root
+        monkeypatch.setattr(os, "access", lambda _, mode: mode != os.W_OK)
+    done = cli(*words.split(), "--plot", tmp_path / name)
+    assert (done.code, done.out) == (2, "")
+    assert cause in done.err
 
 
 def test_without_matplotlib_the_error_says_how_to_install_it(tmp_path):
