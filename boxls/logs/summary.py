@@ -8,8 +8,7 @@ from boxls.logs.table import PrintedAt
 def summary_lines(judgement: Judgement) -> list[str]:
     table, reading = judgement.checker.table, judgement.checker.reading
     form, columns = table.reader.form, table.columns
-    rows = f"{table.rows:,} rows"
-    title = f"a table of {rows}" if form.kind == "table" else f"{rows} in {form.kind}"
+    title = form.title.format(f"{table.rows:,} rows")
     if count := table.reader.text_lines:
         title += f", and {count:,} {'line' if count == 1 else 'lines'} of other text"
     lines = [f"{table.name}: {title}"]

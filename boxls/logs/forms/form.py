@@ -28,7 +28,7 @@ class Resemblance(NamedTuple):
 class Form(ABC):
     """One way in which a log lays out its rows."""
 
-    kind: str  # as the output names it
+    title: str  # as the output names it, with {} for the rows
     names: tuple[str, ...]
     first_line: int = 1  # nothing before it can be a row
     names_line: int = 1  # where the names were found

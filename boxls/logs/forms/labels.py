@@ -67,7 +67,7 @@ class LabelledForm(Form):
     choices: Choices
     names_line: int
     opening: str | None = None  # the name of k, if a row takes several lines
-    kind = "labelled lines"
+    title = "{} in labelled lines"
 
     def gather(self, lines: Iterator[LogLine]) -> Iterator[LogLine]:
         return lines if self.opening is None else _paragraphs(lines, self.opening, self.choices)

@@ -21,7 +21,7 @@ class PatternForm(Form):
     A pattern with `(?P<` is a regular expression, and its named groups are the fields.
     """
 
-    kind = "lines that match the pattern"
+    title = "{} in lines that match the pattern"
 
     def __init__(self, pattern: str) -> None:
         is_regex = "(?P<" in pattern

@@ -86,7 +86,7 @@ class TableForm(Form):
     names_line: int
     first_line: int
     numeric: frozenset[int] = frozenset()  # the positions at which the first row has numbers
-    kind = "table"
+    title = "a table of {}"
 
     def cut(self, text: str) -> Sequence[str]:
         cells, width = self.all_cells(text), len(self.names)
