@@ -4,7 +4,7 @@ from boxls.cli.terminal import print_json, print_table
 from boxls.cli.verdicts import print_report
 from boxls.problems.problem_file import ProblemFile
 from boxls.solving.result import Result
-from boxls.spec.arithmetic import Number, show_number, to_float
+from boxls.spec.arithmetic import Number, show_number
 from boxls.spec.formats.wire import encode_number, encode_numbers
 from boxls.support.printable import one_line
 
@@ -50,7 +50,7 @@ def print_solution_json(problem: ProblemFile, result: Result, failed_trials: int
 
 
 def _shown(value: Number) -> str:
-    return f"{to_float(value):.10g}" if isinstance(value, float) else show_number(value)
+    return f"{value:.10g}" if isinstance(value, float) else show_number(value)
 
 
 def _counted(count: int, noun: str) -> str:

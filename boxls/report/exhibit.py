@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
 from boxls.plots.drawing import Panel
@@ -42,5 +42,5 @@ class Section:
 
     title: str
     text: Sequence[str]
-    exhibits: Sequence[Exhibit] = ()
-    faults: Sequence[str] = field(default_factory=list)
+    exhibits: Sequence[Exhibit]
+    faults: Sequence[str]

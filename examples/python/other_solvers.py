@@ -70,12 +70,6 @@ def pycma(fun, x0, lower, upper):
     return cma.CMAEvolutionStrategy(x0, 0.5, options).optimize(fun).result.xbest
 
 
-def boxls_minimize(fun, x0, lower, upper):
-    import boxls
-
-    return boxls.minimize(fun, x0, list(zip(lower, upper, strict=True)), maxfev=BUDGET).x
-
-
 SOLVERS = {
     "Powell": ("powell", "scipy"),
     "Nelder-Mead": ("nelder_mead", "scipy"),
