@@ -1,10 +1,12 @@
 """An exception is known by its type and by the line that raised it, at every level."""
 
 import runpy
+from itertools import cycle
 
 import pytest
 
 import boxls
+from boxls.conformance.kit.theorems.examiner import SWEEPS
 from support.kit import kit
 from support.paths import EXAMPLES
 
@@ -30,11 +32,13 @@ def with_many_messages(kind, x0):
 )
 @pytest.mark.parametrize("level", ["steps", "theorems", "outcome", "stress"])
 def test_different_exceptions_are_different_findings(level, fail, findings):
+    kinds = cycle((False, True))
+
     def solve(fun, x0, lower, upper, **keywords):
         if level == "steps" and len(x0) > 2:
             fail(len(x0) > 3, x0)
-        if level == "theorems" and len(x0) > 2 and len(set(upper)) > 2:  # which no probe has
-            fail(upper[0] > upper[1], x0)
+        if level == "theorems" and len(x0) > 2 and keywords["maxiter"] == SWEEPS:  # not a probe
+            fail(next(kinds), x0)
         if level in ("outcome", "stress") and (len(x0) == 1 or (lower == upper).any()):
             fail(len(x0) > 1, x0)
         if keywords:
