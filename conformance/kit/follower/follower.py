@@ -209,7 +209,8 @@ class Follower:
         if trial.step <= trial.alpha:
             return False
         if not trial.alpha and self._may_skip(Length(trial.step)):
-            return None if trial.step == length.size or has("clipped-first-step") else False
+            may_fit = length.size <= trial.room + trial.leeway
+            return None if may_fit or has("clipped-first-step") else False
         if trial.step < trial.room:
             return True
         if has("bound-never-tried"):
