@@ -18,9 +18,10 @@ from boxls.invariants.engine.verdicts import ClaimViolated, Missing, Need, Repor
 from boxls.invariants.rationals import plain
 from boxls.spec.arithmetic import Number, is_finite
 from boxls.spec.claims import LOST_TO_SEARCH, SEARCH_CLAIMS, SOUND, select, with_search_claims
-from boxls.spec.records import Evaluation, Iteration, Proposal, Record, Search, Start
+from boxls.spec.records import End, Evaluation, Iteration, Proposal, Record, Search, Start
 
 STRETCH_SIZE = 1 << 14  # records to gather before checking them together
+SCREENED_SIZE = 150  # from which arrays get through the rules sooner than records do
 Replay: TypeAlias = Callable[[str, int], str]  # from a claim and an iteration, how to see it again
 
 
@@ -126,32 +127,32 @@ class TraceChecker(StretchChecker):
         self._live = live
         self._rules = RuleChecker(model.setup, self._complain)
         self._collector = Collector(model.setup)
+        self._ruled = 0  # of the collector's records, those that the rules have seen
 
     def observe(self, record: Record[Any]) -> None:
-        rules, collector = self._rules, self._collector
-        if isinstance(record, Evaluation):
-            collector.add_trial(record)
-            rules.trial(record)
-        elif isinstance(record, Search):
-            collector.add_search(record)
-            rules.search(record)
-        elif isinstance(record, Iteration):
+        collector = self._collector
+        if type(record) is Evaluation or type(record) is Search:
+            collector.records.append(record)
+            if self._live:
+                self._apply_rules()
+        elif type(record) is Iteration:
             collector.end_iteration(record)
-            rules.iteration(record)
             if self._live or collector.size >= STRETCH_SIZE:
                 self._check_collected()
-        elif isinstance(record, Proposal):
+        elif type(record) is Proposal:
             # A stretch ends here, so that each iteration is judged from the point where it starts.
             self._check_collected()
             self._totals.evaluations += 1
             collector.add_proposal(record)
-            rules.proposal(record)
-        elif isinstance(record, Start):
+            self._rules.proposal(record)
+        elif type(record) is Start:
             self.model.f0 = self.model.array([record.value]).item()
             collector.start(record)
-            rules.start(record)
-        else:
-            rules.end(record)
+            self._rules.start(record)
+        elif type(record) is End:
+            self._rules.foresee(record.status)
+            self._check_collected()
+            self._rules.end(record)
 
     def finish(self) -> Report:
         """Check what is still gathered, and give the report so far."""
@@ -163,9 +164,24 @@ class TraceChecker(StretchChecker):
         return self.report
 
     def _check_collected(self) -> None:
-        if self._collector.size and self.model.n and is_finite(self.model.f0):
-            self.check(self._collector.take())
-            self._raise_if_live()
+        size = self._collector.size
+        if not (size and self.model.n and is_finite(self.model.f0)):
+            self._apply_rules()
+            return
+        worth_screening = size >= SCREENED_SIZE and not (self._ruled or self.model.exact)
+        unread = self._collector.records[self._ruled :]
+        stretch = self._collector.take()
+        if worth_screening and self._rules.pass_over(stretch):
+            del unread[:size]
+        self._ruled = len(self._collector.records)
+        self._rules.read(unread)
+        self.check(stretch)
+        self._raise_if_live()
+
+    def _apply_rules(self) -> None:
+        unread = self._collector.records[self._ruled :]
+        self._ruled += len(unread)
+        self._rules.read(unread)
 
     def _complain(
         self,

@@ -149,11 +149,13 @@ class Run(Generic[N]):
         self._stall.shortfalls.end_iteration()
         if self.observe is not None:
             self.observe(Iteration(self.nit - 1, successful, tuple(state.tentative)))
+        short = False
         if not successful:
-            self.last_failure = state.value, max(state.tentative)
-        if not self._callback_allows():
+            Delta = max(state.tentative)
+            self.last_failure, short = (state.value, Delta), Delta <= self.setup.xtol
+        if self.after_iteration is not None and not _allows_more(self.after_iteration):
             self.stop(Status.CALLBACK)
-        elif not successful and max(state.tentative) <= self.setup.xtol:  # S1
+        elif short:  # S1
             if cause := self._stall.cause(self._first_value - state.value, state.value):  # S4
                 self.stop(Status.STALLED, f"stalled: {cause}")
             else:
@@ -167,14 +169,6 @@ class Run(Generic[N]):
         elif status in (Status.MAXFEV, Status.MAXITER) and self._started:
             remark = self._stall.shortfalls.why_slow(self._first_value - value, value)
         return f"{_MESSAGES[status]}; {remark}" if remark else _MESSAGES[status]
-
-    def _callback_allows(self) -> bool:
-        try:
-            if self.after_iteration is not None:
-                self.after_iteration()
-        except StopIteration:
-            return False
-        return True
 
     def _coordinates(self) -> MutableSequence[N]:
         """Through a memoryview the algorithm updates the array, yet computes in Python floats."""
@@ -205,6 +199,14 @@ class Run(Generic[N]):
         for value in self.iteration_values:
             self._trials.send(value)
         repeating = False
+
+
+def _allows_more(callback: Callable[[], None]) -> bool:
+    try:
+        callback()
+    except StopIteration:
+        return False
+    return True
 
 
 def drive(run: Run[N], fun: Callable[[Point], object], maxfev: int) -> int:

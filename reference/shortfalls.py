@@ -29,6 +29,7 @@ class _Refusals(Generic[N]):
 
     lowest: N  # the least value of such a trial
     gamma_to_pass: N  # the largest γ that would have accepted them all
+    fine_step: N  # the longest of a fine trial
     ripple: N  # the largest change of f in a fine trial
     offer: _Offer[N] | None = None
     has_slope: bool = False  # a far shorter trial has borne out an offer, as noise would not
@@ -37,7 +38,9 @@ class _Refusals(Generic[N]):
 class Shortfalls(Generic[N]):
     def __init__(self, setup: Setup[N]) -> None:
         self._setup: Setup[N] = setup
-        self._epsilon: N = 0 * setup.parameters.gamma if setup.exact else type(setup.xtol)(EPSILON)
+        self._gamma: N = setup.parameters.gamma
+        # Times |f|, the part of a gain that may be rounding.
+        self._ulps: N = 0 * self._gamma if setup.exact else type(setup.xtol)(16 * EPSILON)
         self.by_coordinate: dict[int, _Refusals[N]] = {}
         self._in_this_iteration = False
         self._recent_share = 0.0  # of the iterations with one, weighted towards the last few
@@ -46,14 +49,14 @@ class Shortfalls(Generic[N]):
         """A trial along e_i with a finite value, beside the last accepted position and value."""
         move, gain = position - origin, old_value - value
         step = abs(move)
-        needed = self._setup.parameters.gamma * (step * step)
-        falls_short = gain < needed and gain > self._rounding(old_value)
-        if falls_short and i not in self.by_coordinate:
-            self.by_coordinate[i] = _Refusals(value, gain / step / step, 0 * step)
+        falls_short = self._ulps * abs(old_value) < gain < self._gamma * (step * step)
         if (refusals := self.by_coordinate.get(i)) is None:
-            return
-        if step <= max(10 * self._setup.xtol, self._setup.initial_step[i] / 10**5):  # a fine trial
-            refusals.ripple = max(refusals.ripple, abs(gain))
+            if not falls_short:
+                return
+            fine = max(10 * self._setup.xtol, self._setup.initial_step[i] / 10**5)
+            refusals = self.by_coordinate[i] = _Refusals(value, gain / step / step, fine, 0 * step)
+        if step <= refusals.fine_step and abs(gain) > refusals.ripple:
+            refusals.ripple = abs(gain)
         if refusals.offer is not None:
             self._test_offer(refusals, refusals.offer, origin, old_value, move, gain)
         if falls_short:
@@ -81,11 +84,12 @@ class Shortfalls(Generic[N]):
     def _test_offer(
         self, refusals: _Refusals[N], offer: _Offer[N], origin: N, old_value: N, move: N, gain: N
     ) -> None:
-        length, rounding = abs(offer.move), self._rounding(old_value)
+        length = abs(offer.move)
         if abs(origin - offer.origin) > length / 1000:
             refusals.offer = None
         elif (move > 0) == (offer.move > 0):
             due = offer.gain * (min(abs(move), length) / length) / 2  # a convex f gains twice this
+            rounding = self._ulps * abs(old_value)
             if gain + rounding < due:
                 refusals.offer = None
             elif due > rounding:
@@ -97,13 +101,11 @@ class Shortfalls(Generic[N]):
         for i, refusals in sorted(self.by_coordinate.items()):
             offered = refusals.lowest if refusals.offer is None else refusals.offer.value
             gain = value - min(refusals.lowest, offered)
-            if refusals.has_slope and gain > max(least, 4 * refusals.ripple, self._rounding(value)):
+            rounding = self._ulps * abs(value)
+            if refusals.has_slope and gain > max(least, 4 * refusals.ripple, rounding):
                 return (
                     f"a step along x[{i}] lowers fun by {to_float(gain):.2g}, but was refused as "
                     "less than gamma * step**2; "
                     f"set gamma far below {to_float(refusals.gamma_to_pass):.0e}, {_REMEDY}"
                 )
         return None
-
-    def _rounding(self, value: N) -> N:
-        return 16 * self._epsilon * abs(value)

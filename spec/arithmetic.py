@@ -47,6 +47,8 @@ def to_number(value: object, name: str, *, exact: Literal[False]) -> float: ...
 def to_number(value: object, name: str, *, exact: bool) -> Number: ...
 def to_number(value: object, name: str, *, exact: bool) -> Number:
     """A real number in the chosen arithmetic. Infinities and NaN stay floats in both."""
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value if exact else to_float(value)  # spares the slow tests of abstract classes
     is_array = hasattr(value, "__array__") and not isinstance(value, Real | type)
     if is_array and (array := np.asarray(value)).ndim == 0:  # of numpy, JAX or the like
         value = array.item()

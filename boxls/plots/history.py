@@ -112,7 +112,7 @@ def _stretches(trace: Trace[N]) -> Iterator[Stretch]:
     collector = Collector(trace.setup)
     for record in trace.records:
         if isinstance(record, Search):  # the trials are not needed
-            collector.add_search(record)
+            collector.records.append(record)
         elif isinstance(record, Iteration):
             collector.end_iteration(record)
             if collector.size >= STRETCH_SIZE:

@@ -21,9 +21,8 @@ from boxls.spec.definitions import potential
 def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
     """With ε the power of two at or just below χ(x_k): counts by octave need no history."""
     model, critical = evidence.model, allowance.certain_chi > 0
-    octaves = np.array(
-        [_octave(chi) for chi in np.where(critical, allowance.certain_chi, 1).tolist()]
-    )
+    chi = np.where(critical, allowance.certain_chi, 1)
+    octaves = np.array(list(map(_octave, chi.tolist()))) if model.exact else np.frexp(chi)[1] - 1
     seen = evidence.totals.octaves
     levels, level_of = np.unique(octaves, return_inverse=True)
     earlier = np.array([sum(n for o, n in seen.items() if o >= level) for level in levels.tolist()])

@@ -5,19 +5,23 @@ instead of derailing all that follows. The step updates, A4 and A5, are in steps
 the status at the end is in stopping.py. As with `Numbers`, what is typed as a float is a
 rational in an exact run.
 
-This code runs for every record. So it tests for exact agreement in place, and calls on the methods
-that allow for rounding, and complain, only where there is none.
+This code may run for every record. So it tests for exact agreement in place, and calls on the
+methods that allow for rounding, and complain, only where there is none.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
+from boxls.invariants.claims.screening import screen
 from boxls.invariants.claims.search_rules import ProposalChecker
 from boxls.invariants.claims.stopping import StopChecker
+from boxls.invariants.engine.stretch import Stretch
 from boxls.spec.arithmetic import EPSILON, is_finite
 from boxls.spec.claims import ALL_CLAIMS
-from boxls.spec.records import End, Evaluation, Iteration, Proposal, Search, Start, Status
+from boxls.spec.records import End, Evaluation, Iteration, Proposal, Record, Search, Start, Status
 from boxls.spec.setup import Setup
 
 # (claim, iteration, coordinate, statement, left, relation, right)
@@ -49,6 +53,34 @@ class RuleChecker:
         self._value = record.value
         self._stop.start(record.value)
         self._equal("rule-A1", None, "f(x0) < +∞ (1 if so) = 1", int(record.value < math.inf), 1)
+
+    def read(self, records: Iterable[Record[float]]) -> None:
+        for record in records:
+            if type(record) is Evaluation:
+                self.trial(record)
+            elif type(record) is Search:
+                self.search(record)
+            elif type(record) is Iteration:
+                self.iteration(record)
+
+    def pass_over(self, stretch: Stretch) -> bool:
+        """Take the next iterations all at once, if they are right to the last bit."""
+        with np.errstate(all="ignore"):
+            obedience = screen(self._setup, stretch)
+        if obedience is None:
+            return False
+        for rule, count in obedience.held.items():
+            self.held[rule] += count
+        self._stop.went_on(self._value)
+        self._stop.trials(obedience.trials, obedience.last_position, obedience.last_value)
+        self._x, self._value = obedience.x, obedience.value
+        self._k, self._moved = self._k + len(stretch.successful) - 1, bool(stretch.successful[-1])
+        self._end_iteration(obedience.tentative)
+        return True
+
+    def foresee(self, status: Status) -> None:
+        """How the run will end, which may spare work on the records before that."""
+        self._stop.foresee(status)
 
     def trial(self, record: Evaluation[float]) -> None:
         """Feasibility, at once and with no allowance."""
@@ -99,9 +131,12 @@ class RuleChecker:
             statement = "reported successful (1 if so) = some α > 0"
             self._equal("rule-A4", None, statement, int(record.successful), int(self._moved))
         self._stop.went_on(self._value)
-        self._stop.iteration(record.tentative, moved=self._moved)
+        self._end_iteration(record.tentative)
+
+    def _end_iteration(self, tentative: Sequence[float]) -> None:
+        self._stop.iteration(tentative, moved=self._moved)
         self._proposals.iteration()
-        self._set_steps(record.tentative)
+        self._set_steps(tentative)
         self._k, self._searched, self._moved, self._trials = self._k + 1, 0, False, []
 
     def proposal(self, record: Proposal[float]) -> None:
@@ -159,7 +194,7 @@ class RuleChecker:
                     held["rule-F2"] += 1
                 else:
                     self._check_position(trial, y, bound, room)
-                self._stop.trial(trial, position, value)
+                self._stop.trial(i, sign, position, value, trial.position, trial.value)
 
                 old, s = f_y if p.printed_line_13 else value, step - alpha
                 needed = p.gamma * (s * s)

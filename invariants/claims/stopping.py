@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 
 from boxls.invariants.claims.shortfalls import ShortfallChecker
+from boxls.invariants.engine.shapes import ByTrial
+from boxls.invariants.engine.stretch import Trials
 from boxls.spec.arithmetic import LARGEST
-from boxls.spec.records import End, Evaluation, Status
+from boxls.spec.records import End, Status
 from boxls.spec.setup import Setup
 
 _SETTLED = Status.CONVERGED, Status.STALLED
@@ -26,23 +28,36 @@ class StopChecker:
         self._unmoved: set[tuple[int, int]] = set()
         self._shortfalls = ShortfallChecker(setup)
         self._first_value = math.nan
+        self._may_settle = True
 
     def start(self, value: float) -> None:
         self._first_value = value
 
-    def trial(self, trial: Evaluation[float], position: float, value: float) -> None:
-        """Note what a trial taught, given the last accepted position and value."""
-        step = trial.position - position
-        may_fall_short = trial.value < value and value - trial.value < self._gamma * (step * step)
-        matters = may_fall_short or trial.i in self._shortfalls.axes
-        if matters and -math.inf < trial.value < math.inf and -math.inf < value < math.inf:
-            self._shortfalls.trial(trial.i, position, value, trial.position, trial.value)
-        if (direction := (trial.i, trial.sign)) in self._informative:
+    def foresee(self, status: Status) -> None:
+        self._may_settle = status in _SETTLED
+
+    def trial(
+        self, i: int, sign: int, start: float, old: float, position: float, new: float
+    ) -> None:
+        """Note what a trial taught, from the last accepted position and value to its own."""
+        step = position - start
+        may_fall_short = new < old and old - new < self._gamma * (step * step)
+        matters = may_fall_short or i in self._shortfalls.axes
+        if matters and -math.inf < new < math.inf and -math.inf < old < math.inf:
+            self._shortfalls.trial(i, start, old, position, new)
+        if (direction := (i, sign)) in self._informative:
             return
-        (self._unmoved if trial.position == position else self._moved).add(direction)
-        flat = self._starts_short and trial.value == value
-        if trial.position != position and trial.value < math.inf and not flat:
+        (self._unmoved if position == start else self._moved).add(direction)
+        flat = self._starts_short and new == old
+        if position != start and new < math.inf and not flat:
             self._informative.add(direction)
+
+    def trials(self, trials: Trials, start: ByTrial, old: ByTrial) -> None:
+        """The same for many. Only rule S4 asks what they taught, and only of a run that met S1."""
+        if self._may_settle:
+            columns = trials.i, trials.sign, start, old, trials.position, trials.value
+            for trial in zip(*(column.tolist() for column in columns), strict=True):
+                self.trial(*trial)
 
     def went_on(self, value: float) -> None:
         """The run did more work, and has this value."""

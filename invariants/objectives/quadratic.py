@@ -183,9 +183,8 @@ class Quadratic(Smooth):
 
     def _is_small_in_gmp(self, points: Numbers | _Exact) -> bool:
         """If so, its own arithmetic costs less than a detour through integers."""
-        return (
-            len(self._b) <= 8 and _kind(points) is not Fraction and _kind(points) is working_type()
-        )
+        kind = _kind(points)
+        return len(self._b) <= 8 and kind is not Fraction and kind is working_type()
 
     @cached_property
     def _in_gmp(self) -> tuple[Numbers, Numbers, Fraction]:

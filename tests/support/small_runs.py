@@ -72,8 +72,8 @@ def stretch_of(trace):
     collector = Collector(trace.setup)
     takers = {
         Start: collector.start,
-        Evaluation: collector.add_trial,
-        Search: collector.add_search,
+        Evaluation: collector.records.append,
+        Search: collector.records.append,
         Iteration: collector.end_iteration,
     }
     for record in trace.records[:-1]:
