@@ -130,12 +130,21 @@ class TraceChecker(StretchChecker):
         self._ruled = 0  # of the collector's records, those that the rules have seen
 
     def observe(self, record: Record[Any]) -> None:
+        self.read((record,))
+
+    def read(self, records: Iterable[Record[Any]]) -> None:
+        gather = self._collector.records.append
+        for record in records:
+            if type(record) is Evaluation or type(record) is Search:
+                gather(record)
+                if self._live:
+                    self._apply_rules()
+            else:
+                self._pass_milestone(record)
+
+    def _pass_milestone(self, record: Record[Any]) -> None:
         collector = self._collector
-        if type(record) is Evaluation or type(record) is Search:
-            collector.records.append(record)
-            if self._live:
-                self._apply_rules()
-        elif type(record) is Iteration:
+        if type(record) is Iteration:
             collector.end_iteration(record)
             if self._live or collector.size >= STRETCH_SIZE:
                 self._check_collected()
@@ -205,6 +214,5 @@ class TraceChecker(StretchChecker):
 
 
 def check_records(checker: TraceChecker, records: Iterable[Record[Any]]) -> Report:
-    for record in records:
-        checker.observe(record)
+    checker.read(records)
     return checker.finish()

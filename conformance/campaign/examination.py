@@ -15,7 +15,7 @@ from boxls.conformance.strategies.objectives import (
     choose_smooth_problem,
 )
 from boxls.conformance.strategies.problem import Problem, in_floats, rounded, setup_of
-from boxls.invariants.checker import TraceChecker
+from boxls.invariants.checker import TraceChecker, check_records
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.verdicts import Report
 from boxls.invariants.objectives.known import Known
@@ -23,7 +23,7 @@ from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.invariants.rationals import working_setup
 from boxls.reference.run import Run, drive
 from boxls.spec.claims import AS_PRINTED, SOUND
-from boxls.spec.records import Status
+from boxls.spec.records import Record, Status
 from boxls.spec.setup import Setup
 from boxls.spec.witnesses import Witness
 
@@ -61,14 +61,14 @@ class Experiment:
     maxiter: int
     maxfev: int
 
+    @_without_garbage_collection()
     def perform(self) -> tuple[Status, Report]:
         setup = working_setup(self.setup)
+        records: list[Record[Any]] = []
+        run = Run(setup, self.maxiter, records.append)
+        drive(run, self.fun, self.maxfev)
         model = Model(setup, self.fun, self.known, self.eta_share)
-        checker = TraceChecker(model, self.claims, by_case=True)
-        run = Run(setup, self.maxiter, checker.observe)
-        with _without_garbage_collection():
-            drive(run, self.fun, self.maxfev)
-            return run.status, checker.finish()
+        return run.status, check_records(TraceChecker(model, self.claims, by_case=True), records)
 
     def in_each_reading(self) -> Iterator["Experiment"]:
         """Only its own claim has line 13 as printed, so that each erratum stands by itself."""

@@ -47,12 +47,6 @@ class Findings:
             _add_report(total, report)
         return total
 
-    @property
-    def counterexamples(self) -> dict[str, Counterexample]:
-        """One to each violated claim: the witness if there is one, since errata.md explains it."""
-        both = self.found | self.handed_in
-        return {claim: both[claim] for claim in self.claims if claim in both}
-
     def examine_witness(self, experiments: Iterable[Experiment]) -> None:
         for experiment in experiments:
             report = experiment.perform()[1]

@@ -4,7 +4,6 @@ The true forms use the least M_g and the largest f_min that the run allows so fa
 them for any valid constants. The printed forms use the paper's, so that a violation refutes them.
 """
 
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -12,9 +11,10 @@ import numpy as np
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.evidence import Evidence
 from boxls.invariants.engine.inequality import Checks, Inequality
+from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.shapes import ByIteration
 from boxls.spec import constants
-from boxls.spec.arithmetic import Integers, Mask, Number, Values
+from boxls.spec.arithmetic import Integers, Mask, Numbers, Values
 from boxls.spec.definitions import potential
 
 
@@ -28,7 +28,7 @@ def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
     earlier = np.array([sum(n for o, n in seen.items() if o >= level) for level in levels.tolist()])
     counts = earlier[:, None] + np.cumsum(critical & (octaves >= levels[:, None]), axis=1)
     seen.update(octaves[critical].tolist())
-    epsilon = model.array([Fraction(2) ** level for level in levels.tolist()])[level_of]
+    epsilon = _powers_of_two(model, levels)[level_of]
     c_2 = constants.c2(evidence.p, model.L, model.L_max, allowance.certain_M_g, model.root_n)
     yield _count_bound(
         evidence,
@@ -40,10 +40,15 @@ def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
-def _octave(value: Number) -> int:
+def _powers_of_two(model: Model, exponents: Integers) -> Numbers:
+    if model.exact:
+        return model.array([Fraction(2) ** exponent for exponent in exponents.tolist()])
+    powers: Numbers = np.ldexp(1.0, exponents)
+    return powers
+
+
+def _octave(value: Fraction | int) -> int:
     """⌊log₂ value⌋."""
-    if isinstance(value, float):
-        return math.frexp(value)[1] - 1
     guess = value.numerator.bit_length() - value.denominator.bit_length()
     return guess - (value < Fraction(2) ** guess)
 

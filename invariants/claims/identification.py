@@ -28,7 +28,6 @@ def theorem_8_landing(evidence: Evidence, allowance: Allowance) -> Checks:
     )
     margin = slope - constants.landing_slope(evidence.p, evidence.model.L_i) * distance
     yield _lands(
-        evidence,
         allowance,
         _downhill(evidence, evidence.room_next),
         margin,
@@ -37,7 +36,7 @@ def theorem_8_landing(evidence: Evidence, allowance: Allowance) -> Checks:
 
 
 def _lands(
-    evidence: Evidence, allowance: Allowance, distance_left: BySearch, margin: BySearch, where: Mask
+    allowance: Allowance, distance_left: BySearch, margin: BySearch, where: Mask
 ) -> Inequality:
     return Inequality(
         "the distance left to the bound = 0",
@@ -101,7 +100,7 @@ def theorem_8_identification(evidence: Evidence, allowance: Allowance) -> Checks
     uphill_slope = zeta - constants.ascent_slope(model.L_i) * nu
     where = (zeta > 0) & ((distance[:-1] == 0) | (nu <= distance[:-1]))
     where &= _near(squared, landing_rate, zeta) & _near(squared, model.L, uphill_slope)
-    yield _lands(evidence, allowance, distance[1:], landing_margin(evidence, allowance), where)
+    yield _lands(allowance, distance[1:], landing_margin(evidence, allowance), where)
 
 
 def theorem_8_printed(evidence: Evidence, allowance: Allowance) -> Checks:
@@ -117,7 +116,6 @@ def theorem_8_printed(evidence: Evidence, allowance: Allowance) -> Checks:
     near &= _near(squared, model.L, short)  # (41b)
     distance = np.abs(evidence.points.values[1:] - model.solution)
     yield _lands(
-        evidence,
         allowance,
         distance,
         landing_margin(evidence, allowance),

@@ -24,7 +24,7 @@ def assumptions(evidence: Evidence, allowance: Allowance) -> Checks:
         )
         if not model.has_gradient:
             return
-    change, move = (np.diff(rows, axis=0) for rows in (evidence.gradients, evidence.points.values))
+    change, move = evidence.gradients[1:] - evidence.gradients[:-1], evidence.move
     squared_change, squared_move = (change**2).sum(axis=1), (move**2).sum(axis=1)
     yield Inequality(
         "‖∇f(x_{k+1}) − ∇f(x_k)‖² ≤ L²‖x_{k+1} − x_k‖²",

@@ -163,7 +163,7 @@ def theorem_4_search(evidence: Evidence, allowance: Allowance) -> Checks:
 def theorem_4(evidence: Evidence, allowance: Allowance) -> Checks:
     """The finite reasons why χ(x_k) → 0 and ‖x_{k+1} − x_k‖ → 0."""
     yield from theorem_4_search(evidence, allowance)
-    move = np.abs(np.diff(evidence.points.values, axis=0))
+    move = np.abs(evidence.move)
     yield Inequality(
         "|x_{k+1} − x_k| ≤ Δ_{k+1} in each coordinate",
         move,

@@ -19,7 +19,6 @@ def feasibility(evidence: Evidence, allowance: Allowance) -> Checks:
     x, lower, upper = evidence.points, evidence.model.lower, evidence.model.upper
     nearest = np.minimum(np.maximum(x.values, lower), upper)
     rows = np.arange(len(nearest))[:, None]
-    iteration, coordinate = np.broadcast_arrays(np.maximum(rows - 1, 0), np.arange(len(lower)))
     yield Inequality(
         "x_i = the nearest point of [l_i, u_i]",
         x.values,
@@ -29,7 +28,7 @@ def feasibility(evidence: Evidence, allowance: Allowance) -> Checks:
             (x.values - x.doubt < lower) | (x.values + x.doubt > upper), x.doubt, 0
         ),
         relation="=",
-        places=(iteration, coordinate),
+        places=(np.maximum(rows - 1, 0), np.arange(len(lower))),
         scaled=False,
     )
 

@@ -109,6 +109,11 @@ class Evidence:
         return _required(self.stretch.tentative, Need.STEPS)
 
     @cached_property
+    def move(self) -> BySearch:
+        """x_{k+1} − x_k."""
+        return self.points.values[1:] - self.points.values[:-1]
+
+    @cached_property
     def _rooms(self) -> Numbers:
         # Printing can round a point on a bound to just outside it.
         return np.maximum(rooms(self.points.values, self.model.lower, self.model.upper), 0)
@@ -182,8 +187,9 @@ class Evidence:
     @cached_property
     def expansion(self) -> Mask:
         """By trial: whether it follows another in the same direction of the same search."""
-        keys = np.stack([self.trials.k, self.trials.i, self.trials.sign])
-        follows: Mask = (np.diff(keys, prepend=-2) == 0).all(axis=0)
+        k, i, sign = self.trials.k, self.trials.i, self.trials.sign
+        follows = np.zeros(len(k), bool)
+        follows[1:] = (k[1:] == k[:-1]) & (i[1:] == i[:-1]) & (sign[1:] == sign[:-1])
         return follows
 
     @cached_property
@@ -195,9 +201,9 @@ class Evidence:
         return full
 
     def count_by_search(self, trial_mask: Mask) -> Integers:
-        counts = np.zeros(self.f_y.shape, int)
-        np.add.at(counts, (self.trials.k[trial_mask], self.trials.i[trial_mask]), 1)
-        return counts
+        shape, trials = self.f_y.shape, self.trials
+        searches = trials.k[trial_mask] * shape[1] + trials.i[trial_mask]
+        return np.bincount(searches, minlength=self.f_y.size).reshape(shape)
 
     @cached_property
     def sweep_slope(self) -> BySearch:

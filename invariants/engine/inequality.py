@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from boxls.invariants.engine.verdicts import Tally
 from boxls.invariants.rationals import plain
 from boxls.spec.arithmetic import Integers, Mask, Number, Numbers, Values
 
+T = TypeVar("T", bound=np.generic)
 Relation: TypeAlias = Literal["≤", "="]
 Side: TypeAlias = Values | Integers
 UNDERFLOW = 2.0**-1000  # covers what products lose below the normal range
@@ -62,37 +64,32 @@ class Breach:
 
 def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
     """Add the outcome at each place to the tally, and return the first breach."""
-    if not np.count_nonzero(check.where):
+    where = np.asarray(check.where)
+    if not (places := np.count_nonzero(where)):
         return None
-    left, right, where = _in_one_shape(check)
+    left, right = np.asarray(check.left), np.asarray(check.right)
     held, broken = (_compare_exactly if exact else _compare_floats)(check, left, right, where)
-    ratios = _ratios(left, right, held | broken) if check.scaled else None
+    failures = int(np.count_nonzero(broken))
+    ratios = _ratios(left, right, held | broken if failures else held) if check.scaled else None
     if ratios is not None and check.signal is not None:
         ratios[held & (ratios > 1)] = 1
-    failures = _count(tally, where, held, broken, ratios)
+    _count(tally, int(places) * held.size // where.size, held, failures, ratios)
     if by_case and check.cases is not None:
+        where = np.broadcast_to(where, held.shape)
         for name, case in check.cases().items():
             if name not in tally.cases:
                 tally.cases[name] = Tally()
-            if np.count_nonzero(here := where & case):
+            if count := int(np.count_nonzero(here := where & case)):
                 within = None if ratios is None else ratios[here]
-                _count(tally.cases[name], here, held[here], broken[here], within)
+                failed = failures and int(np.count_nonzero(broken[here]))
+                _count(tally.cases[name], count, held[here], failed, within)
     return _first_breach(check, left, right, broken) if failures else None
-
-
-def _in_one_shape(check: Inequality) -> tuple[Numbers, Numbers, Mask]:
-    """As `np.broadcast_arrays`, which takes longer than all the rest of a short check."""
-    parts = [np.asarray(part) for part in (check.left, check.right, check.where)]
-    shape = np.broadcast(*parts).shape
-    left, right, where = (part if part.shape == shape else np.full(shape, part) for part in parts)
-    return left, right, where
 
 
 def _compare_exactly(
     check: Inequality, left: Numbers, right: Numbers, where: Mask
 ) -> tuple[Mask, Mask]:
-    compare = np.equal if check.relation == "=" else np.less_equal
-    held = compare(left, right, out=np.zeros(where.shape, bool), where=where)
+    held = where & (left == right if check.relation == "=" else left <= right)
     return held, where & ~held
 
 
@@ -120,29 +117,31 @@ def _ratios(left: Numbers, right: Numbers, decided: Mask) -> Numbers:
     if object not in (left.dtype, right.dtype):
         return np.divide(left, right, out=ratios, where=wanted)
     wanted &= left > 0
-    ratios[wanted] = np.minimum(left[wanted] / right[wanted], _LARGEST_RATIO)
+    quotients = np.divide(left, right, out=np.empty(wanted.shape, object), where=wanted)
+    ratios[wanted] = np.minimum(quotients[wanted], _LARGEST_RATIO)
     return ratios
 
 
-def _count(tally: Tally, where: Mask, held: Mask, broken: Mask, ratios: Numbers | None) -> int:
-    """Returns the number of failures."""
-    passes, failures = int(np.count_nonzero(held)), int(np.count_nonzero(broken))
+def _count(tally: Tally, places: int, held: Mask, failures: int, ratios: Numbers | None) -> None:
+    passes = int(np.count_nonzero(held))
     tally.held += passes
     tally.violated += failures
-    tally.undecided += int(np.count_nonzero(where)) - passes - failures
+    tally.undecided += places - passes - failures
     if ratios is not None and passes + failures:
-        tally.approach(float(ratios.max()))
-    return failures
+        tally.approach(ratios.item(ratios.argmax()))  # sooner than `max`, on a short array
 
 
 def _first_breach(check: Inequality, left: Numbers, right: Numbers, broken: Mask) -> Breach:
+    def at_breaches(array: NDArray[T]) -> NDArray[T]:
+        return np.broadcast_to(array, broken.shape)[broken]
+
     index = np.nonzero(broken)
     coordinates: Integers | None
     if check.places is not None:
-        iterations, coordinates = (place[index] for place in check.places)
+        iterations, coordinates = (at_breaches(place) for place in check.places)
     else:
         iterations, coordinates = (index[0], None) if broken.ndim == 1 else index[-2:]
     first = int(np.argmin(iterations))
     coordinate = None if coordinates is None else int(coordinates[first])
-    sides = (plain(side[index].item(first)) for side in (left, right))
+    sides = (plain(at_breaches(side).item(first)) for side in (left, right))
     return Breach(int(iterations[first]), coordinate, *sides)
