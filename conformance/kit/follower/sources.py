@@ -70,7 +70,11 @@ class SubjectPoints:
             self.read += 1
         if earlier := self._earlier(expected):
             return earlier
-        return self.find(expected) if self._skip_near_repeat() else []
+        if self._skip_near_repeat():
+            return self.find(expected)
+        # One that was passed over as a repeat, and whose other coordinates have drifted.
+        drifted = () if self._exact else filter(expected.fits, self._known)
+        return [Found(point, self._known[point], asked=False) for point in drifted]
 
     def comes_next(self, expected: Expected) -> bool:
         upcoming = (self._points[j] for j in range(self.read, len(self._points)))

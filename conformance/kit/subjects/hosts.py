@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 import traceback
+import warnings
 import zlib
 from collections.abc import Callable
 from typing import NoReturn, TypeAlias
@@ -31,7 +32,7 @@ def host_function(load: Callable[[], Solver], quiet: bool, reading: int, writing
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere if quiet else 2, 1)
-    sys.unraisablehook = _report_unraisable
+    sys.unraisablehook, warnings.showwarning = _report_unraisable, _show_warning
     with (
         open(1, "w", buffering=1, errors="backslashreplace", closefd=False) as sys.stdout,
         open(2, "w", buffering=1, errors="backslashreplace", closefd=False) as sys.stderr,
@@ -40,6 +41,18 @@ def host_function(load: Callable[[], Solver], quiet: bool, reading: int, writing
             _FunctionHost(load(), reading, writing).serve()
         except InputError as error:
             send_aside(writing, UNUSABLE, str(error))
+
+
+def _show_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    *_: object,
+    **__: object,
+) -> None:
+    """As Python does. The fork has inherited a way that would make it look like boxls's own."""
+    sys.stderr.write(warnings.formatwarning(message, category, filename, lineno))
 
 
 def _report_unraisable(unraisable: "sys.UnraisableHookArgs") -> None:

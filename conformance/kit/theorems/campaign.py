@@ -25,7 +25,7 @@ from boxls.conformance.strategies.frames import Constants
 from boxls.conformance.strategies.objectives import choose_problem
 from boxls.conformance.strategies.problem import Problem, rounded
 from boxls.conformance.strategies.search import Closeness, search
-from boxls.invariants.engine.verdicts import Report, Verdict, Violation
+from boxls.invariants.engine.verdicts import Report, Violation
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.spec.claims import CLAIMS
 from boxls.spec.errors import InputError
@@ -35,6 +35,7 @@ VIOLATED = "violated"
 _MOST_VARIABLES = 4
 _SHRINKING_RUNS = 60  # for each claim
 _STEERED = ("theorem-1-sharp", "theorem-2", "theorem-3", "theorem-3-sharp")
+_UNDECIDED = "rounding left every check undecided"
 _UNDETERMINED = "the evaluations do not determine the iterations: call report(x, steps)"
 
 
@@ -158,8 +159,8 @@ class _Campaign:
         tally = self.total[claim]
         if claim not in self.smallest:
             result = report.conclude(claim, [])
-            if tally.verdict is Verdict.NOT_APPLICABLE and result.status is CaseStatus.PASSED:
-                result.status, result.note = CaseStatus.NOT_APPLICABLE, tally.reason or ""
+            if result.status is CaseStatus.PASSED and (tally.reason or not tally.held):
+                result.status, result.note = CaseStatus.NOT_APPLICABLE, tally.reason or _UNDECIDED
             return
         problem, violation = self._shrunk(claim)
         tally.violation = violation

@@ -83,7 +83,10 @@ def read_off(
     if n == 1 or not notes.has_plain_sweeps:
         return []
     iterates: list[Iterate] = []
-    searches, longest = _searches(transcript.points, problem.x0), 0.0
+    points = transcript.points
+    if notes.repeats:  # an old point may be no trial at all, so read it as if it had a cache
+        points, may_cache = list(dict.fromkeys(points)), True
+    searches, longest = _searches(points, problem.x0), 0.0
     ends: dict[int, Point] = {}  # of the last sweep's searches that moved
     while len(sweep := [s for _, s in zip(range(n), searches, strict=False)]) == n:
         steps = []

@@ -59,8 +59,9 @@ def stretch_of(
         sweeps.append(searches)
         Delta, next_Delta = max(now.steps), max(then.steps)
         due = Delta if any(moves) else setup.parameters.theta * Delta
-        misses = (
-            0 < abs(next_Delta - due) <= 4 * blur or blur / 8 < max(moves) - next_Delta <= 4 * blur
+        misses = 0 < abs(next_Delta - due) <= 4 * blur or any(
+            EPSILON * abs(x_i) < move - next_Delta <= 4 * blur  # beyond Theorem 4's own allowance
+            for x_i, move in zip(then.x, moves, strict=True)
         )
         doubts.append(4 * blur if misses else 0.0)
     if not sweeps:
@@ -108,7 +109,7 @@ def _line_searches(
                 search.trials.append((sign, step, point[i], f(point)))
             # Whether a step that all but equals the room fits is for the subject's rounding to say.
             is_near = abs(search.nu - room) <= blur
-            if is_near and not (now.to_the_bit and _is_sum(y, sign * search.nu, bound)):
+            if is_near and not (now.to_the_bit and _ends_on(bound, sign, now, i, floor)):
                 if moved * sign > 0:
                     search.nu = min(search.nu, room)
                 elif not (moved or ray):
@@ -121,8 +122,10 @@ def _line_searches(
     return None if left else searches
 
 
-def _is_sum(y: float, step: float, bound: float) -> bool:
-    return Fraction(y) + Fraction(step) == Fraction(bound)
+def _ends_on(bound: float, sign: int, now: Iterate, i: int, floor: float) -> bool:
+    """Whether y ± ν is the bound with no rounding, in cΔ either."""
+    nu = max(Fraction(now.steps[i]), Fraction(floor) * Fraction(max(now.steps)))
+    return Fraction(now.x[i]) + sign * nu == Fraction(bound)
 
 
 def _is_near_a_tie(searches: list[_LineSearch], value: float, gamma: float, blur: float) -> bool:

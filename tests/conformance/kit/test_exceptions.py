@@ -7,7 +7,7 @@ import pytest
 
 import boxls
 from boxls.conformance.kit.theorems.examiner import SWEEPS
-from support.kit import kit
+from support.kit import kit, replayed
 from support.paths import EXAMPLES
 
 SOLVE = runpy.run_path(str(EXAMPLES / "python/line_search.py"))["solve"]
@@ -47,3 +47,11 @@ def test_different_exceptions_are_different_findings(level, fail, findings):
 
     report = kit(solve, level=level, max_n=6, examples=40 if level == "theorems" else 0)
     assert [finding.failure.verdict for finding in report.findings] == ["exception"] * findings
+
+
+def test_a_warning_of_the_subject_is_shown_as_its_own(tmp_path):
+    source = "import warnings\ndef solve(f, x0, *_):\n    warnings.warn('mine')\n    return x0\n"
+    (tmp_path / "w.py").write_text(source)
+    shown = replayed(f"boxls conform --level outcome --case constant {tmp_path}/w.py:solve").stderr
+    assert "w.py:3: UserWarning: mine" in shown
+    assert "boxls: warning" not in shown

@@ -1,0 +1,66 @@
+"""Problems on which a right code's own way of rounding must not be taken for a fault."""
+
+import json
+
+import pytest
+
+from boxls.conformance.kit.results import CaseStatus
+from support.kit import kit
+from support.right_solvers import RIGHT
+
+
+def problem(linear, hessian, lower, upper, x0, steps, parameters, maxiter, **more):
+    objective = {"centre": [0] * len(x0), "constant": 0, "linear": linear, "hessian": hessian}
+    method = dict(zip(("gamma", "delta", "theta", "c"), parameters, strict=True))
+    method |= {"initial_step": steps, "maxiter": maxiter}
+    given = {"objective": objective | more, "lower": lower, "upper": upper, "x0": x0}
+    return json.dumps(given | {"method": method})
+
+
+FLAT, FREE, ORIGIN = [[], []], [None, None], [0, 0]
+CASES = {
+    "a floor that rounds onto the room": (
+        *("in_fractions", "theorems"),
+        problem(
+            *([-0.1, 0], FLAT, FREE, [0.09765625, None], ORIGIN),
+            *([0.0009765625, 0.9765625], (1, 0.5, 0.5, 0.1), 2),
+        ),
+    ),
+    "old points after a tie": (
+        *("looks_back", "theorems"),
+        problem(
+            *([0, 1.024], FLAT, [0, None], FREE, ORIGIN, [1, 1], (1.024, 0.5, 0.5, 1), 2),
+            constant=16384,
+        ),
+    ),
+    "a step taken from positions, beside a larger coordinate": (
+        *("one_buffer", "theorems"),
+        problem(
+            *([-1.2, -3.4], [[0.5, 0.4], [0.4, 1]], FREE, FREE, ORIGIN),
+            *([0.8, 0.8], (1, 0.5, 0.1, 0.2), 11),
+        ),
+    ),
+    "a drifted repeat after an optional trial": (
+        *("undoes_its_trials", "steps"),
+        problem(
+            *([0] * 4, [[]] * 4, [-9.5, -1.75, -0.45, -3.8], [0, 8.05, 5.95, 1.8], [0] * 4),
+            *([0.2, 0.2, 1, 0.2], (1, 0.0407, 0.6707, 1), 13),
+            centre=[-2, 2, -1, -3],
+            script=67,
+        ),
+    ),
+}
+
+
+@pytest.mark.parametrize(("solver", "level", "case"), CASES.values(), ids=CASES)
+def test_a_right_code_passes(solver, level, case):
+    assert kit(RIGHT[solver], level=level, case=case, examples=1).passed
+
+
+def test_a_claim_of_which_no_check_was_decided_is_no_pass():
+    lost_in_f = problem([1], [[1]], [None], [None], [0], [1], (1, 0.5, 0.5, 1), 3, constant=1e30)
+    report = kit(RIGHT["plain"], level="theorems", case=lost_in_f, examples=1)
+    undecided = {claim for claim, tally in report.claims.items() if tally.checks > 0 == tally.held}
+    assert undecided
+    statuses = {result.status for result in report.results if result.id in undecided}
+    assert statuses == {CaseStatus.NOT_APPLICABLE}
