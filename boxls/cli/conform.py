@@ -109,14 +109,9 @@ def _print_claims(report: KitReport) -> None:
         return
     print(parameters_as_text(notes))
     if notes.differs_at_all:
-        names = ", ".join(notes.deviations) or "none that has a name"
-        print(
-            textwrap.fill(
-                f"Its deviations, which boxls inspect describes: {names}.",
-                100,
-                break_on_hyphens=False,
-            )
-        )
+        names = f" ({', '.join(notes.deviations)})" if notes.deviations else ""
+        remark = f"It differs from the method{names}: boxls inspect says how."
+        print(textwrap.fill(remark, 100, break_on_hyphens=False))
     if notes.gamma == 0:
         print(f"Any decrease passes its test. γ = {DEFAULT_PARAMETERS.gamma:g} stands in for 0.")
     if notes.has("no-floor"):

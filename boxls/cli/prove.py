@@ -155,11 +155,7 @@ def _print_shortfalls(outcomes: Sequence[Outcome]) -> None:
         if outcome.result is CheckResult.FAILED:
             print(f"\nFAILED {outcome.check.name}: {outcome.check.says}")
             print(f"  {one_line(outcome.detail)}")
-    for result, title in (
-        (CheckResult.UNSUPPORTED, "Not proved, as they rest on a failed check"),
-        (CheckResult.NOT_RUN, "Not run, as they need z3"),
-    ):
-        if names := [outcome.check.name for outcome in outcomes if outcome.result is result]:
-            print(
-                "\n" + textwrap.fill(f"{title}: {', '.join(names)}.", 100, break_on_hyphens=False)
-            )
+    unsupported = (o.check.name for o in outcomes if o.result is CheckResult.UNSUPPORTED)
+    if names := ", ".join(unsupported):
+        remark = f"Not proved, as they rest on a failed check: {names}."
+        print("\n" + textwrap.fill(remark, 100, break_on_hyphens=False))

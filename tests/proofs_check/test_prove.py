@@ -93,10 +93,9 @@ def test_without_z3_the_run_is_not_passed_off_as_complete(cli, monkeypatch):
     finished = cli("prove")
     assert finished.code == 2
     assert 'pip install ".[prove]"' in finished.err
-    shown, skipped = finished.out.split("Not run, as they need z3:")
-    assert set(skipped.split(".")[0].replace(",", " ").split()) == {
-        check.name for check in catalogue.CHECKS if check.kind.needs_z3
-    }
+    needing = sum(check.kind.needs_z3 for check in catalogue.CHECKS)
+    assert f"{needing} of {len(catalogue.CHECKS)} checks were not run" in finished.err
+    shown = finished.out
     rows = [line.split(maxsplit=1) for line in shown.splitlines()]
     assert ["theorem-3", "not run"] in rows
     assert not any("proved" in row[1] for row in rows if row and row[0] in ALL_CLAIMS)

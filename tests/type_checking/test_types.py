@@ -21,7 +21,7 @@ PARTS = ("conformance", "invariants", "proofs_check", "reference", "spec")
 SETTINGS = """
 [mypy]
 strict = True
-[mypy-page_of.*]
+[mypy-page_of.*,{saved}]
 disallow_untyped_defs = False
 disallow_untyped_calls = False
 [mypy-examples.*]
@@ -57,15 +57,23 @@ def test_mypy_accepts_the_manual_and_right_calls_and_rejects_wrong_ones(tmp_path
     installed, user = install_the_wheel(tmp_path), tmp_path / "user"
     (user / "page_of").mkdir(parents=True)
     (user / "page_of" / "__init__.py").touch()
-    (user / "mypy.ini").write_text(SETTINGS)
     shutil.copy(Path(__file__).with_name("calls.py"), user)
     shutil.copytree(ROOT / "examples" / "python", user / "examples" / "python")
+    saved = set()
     for page in PAGES:
-        if code := [text for language, _, text in blocks(page) if language == "python"]:
+        python = [(title, text) for language, title, text in blocks(page) if language == "python"]
+        for title, text in python:
+            if title:  # a file that the page has its reader save, and may import
+                (user / title).write_text(text, encoding="utf-8")
+                saved.add(title)
+        if code := [text for title, text in python if not title]:
             module = f"{page.parent.name}_{page.stem}".replace("-", "_").replace(".", "_")
             (user / "page_of" / f"{module}.py").write_text("\n".join(code), encoding="utf-8")
     assert len(list(user.glob("page_of/*.py"))) > 3
-    run("mypy", "calls.py", "page_of", cwd=user, env=os.environ | {"PYTHONPATH": str(installed)})
+    modules = ",".join(name.removesuffix(".py") for name in saved)
+    (user / "mypy.ini").write_text(SETTINGS.format(saved=modules))
+    environment = os.environ | {"PYTHONPATH": str(installed)}
+    run("mypy", "calls.py", "page_of", *saved, cwd=user, env=environment)
 
 
 def test_the_typed_keywords_are_those_of_the_signature_which_shows_the_defaults():
