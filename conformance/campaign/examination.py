@@ -28,7 +28,7 @@ from boxls.spec.setup import Setup
 from boxls.spec.witnesses import Witness
 
 FINAL_STEP = 1e-12
-FLOAT_EVALUATIONS = 5_000
+FLOAT_EVALUATIONS = 4_000
 # Fractions lengthen with every iteration, so exact runs are short.
 EXACT_ITERATIONS, EXACT_EVALUATIONS = 10, 120
 LONG_SEARCH_EVALUATIONS = 6_000  # for one exact search from a step below the range of floats

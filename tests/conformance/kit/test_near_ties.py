@@ -29,7 +29,7 @@ CASES = {
     "old points after a tie": (
         *("looks_back", "theorems"),
         problem(
-            *([0, 1.024], FLAT, [0, None], FREE, ORIGIN, [1, 1], (1.024, 0.5, 0.5, 1), 2),
+            *([0, 1.024], FLAT, [0, None], FREE, ORIGIN, [4, 4], (1.024, 0.5, 0.5, 1), 4),
             constant=16384,
         ),
     ),
@@ -58,8 +58,8 @@ def test_a_right_code_passes(solver, level, case):
 
 
 def test_a_claim_of_which_no_check_was_decided_is_no_pass():
-    lost_in_f = problem([1], [[1]], [None], [None], [0], [1], (1, 0.5, 0.5, 1), 3, constant=1e30)
-    report = kit(RIGHT["plain"], level="theorems", case=lost_in_f, examples=1)
+    tight = problem([0.3], [[1]], [None], [None], [0], [1], (1, 0.5, 0.5, 1), 5)  # Proposition 2
+    report = kit(RIGHT["plain"], level="theorems", case=tight, examples=1)
     undecided = {claim for claim, tally in report.claims.items() if tally.checks > 0 == tally.held}
     assert undecided
     statuses = {result.status for result in report.results if result.id in undecided}
