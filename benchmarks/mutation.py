@@ -49,7 +49,7 @@ NOT_BEHAVIOUR = ("/,", "strict=False")
 PARTS = ("spec", "reference", "invariants")
 # The test files for each module or folder, the likeliest killer first. The longest path decides.
 CHECKERS = "checkers_fire inequalities claim_allowances allowances verdicts stretches false_alarms"
-MORE_CHECKERS = "stated_errors no_floor search_claims table_verdicts"
+MORE_CHECKERS = "screening stated_errors no_floor search_claims table_verdicts"
 STOPPING = "stopping shortfalls user_inputs"
 TESTS = {
     "spec": f"arguments {STOPPING} trace_file verdicts",
@@ -66,9 +66,10 @@ TESTS = {
     "reference/algorithm.py": "algorithm",
     "reference/shortfalls.py": "shortfalls",
     "invariants": f"{CHECKERS} {MORE_CHECKERS} arguments",
+    "invariants/claims/screening.py": "screening",
     "invariants/claims/search_rules.py": "search_claims",
     "invariants/claims/shortfalls.py": "shortfalls",
-    "invariants/claims/stopping.py": f"checkers_fire {STOPPING} search_claims",
+    "invariants/claims/stopping.py": f"checkers_fire {STOPPING} search_claims screening",
     "invariants/engine/allowance.py": (
         "allowances claim_allowances stated_errors stretches verdicts"
     ),

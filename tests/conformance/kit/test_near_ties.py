@@ -5,6 +5,7 @@ import json
 import pytest
 
 from boxls.conformance.kit.results import CaseStatus
+from boxls.spec.errors import InputError
 from support.kit import kit
 from support.right_solvers import RIGHT
 
@@ -24,13 +25,6 @@ CASES = {
         problem(
             *([-0.1, 0], FLAT, FREE, [0.09765625, None], ORIGIN),
             *([0.0009765625, 0.9765625], (1, 0.5, 0.5, 0.1), 2),
-        ),
-    ),
-    "old points after a tie": (
-        *("looks_back", "theorems"),
-        problem(
-            *([0, 1.024], FLAT, [0, None], FREE, ORIGIN, [4, 4], (1.024, 0.5, 0.5, 1), 4),
-            constant=16384,
         ),
     ),
     "a step taken from positions, beside a larger coordinate": (
@@ -55,6 +49,13 @@ CASES = {
 @pytest.mark.parametrize(("solver", "level", "case"), CASES.values(), ids=CASES)
 def test_a_right_code_passes(solver, level, case):
     assert kit(RIGHT[solver], level=level, case=case, examples=1).passed
+
+
+def test_old_points_after_a_tie_are_not_taken_for_another_sweep():
+    parameters = 1.024, 0.5, 0.5, 1
+    tie = problem([0, 1.024], FLAT, [0, None], FREE, ORIGIN, [1, 1], parameters, 2, constant=16384)
+    with pytest.raises(InputError, match="no theorem could be checked"):
+        kit(RIGHT["looks_back"], level="theorems", case=tie, examples=1)
 
 
 def test_a_claim_of_which_no_check_was_decided_is_no_pass():
