@@ -46,7 +46,7 @@ def stretch_of(
 ) -> Stretch | None:
     """Up to the first iteration that rounding could have tipped. `floor` is the c that it obeys."""
     sweeps: list[list[_LineSearch] | None] = []
-    doubts = [0.0]
+    doubts, drift = [0.0], 0.0
     for now, then in pairwise(iterates):
         blur = 8 * EPSILON * (max(map(abs, now.x + then.x)) + max(now.steps + then.steps))
         moves = [abs(b - a) for a, b in zip(now.x, then.x, strict=True)]
@@ -59,11 +59,12 @@ def stretch_of(
         sweeps.append(searches)
         Delta, next_Delta = max(now.steps), max(then.steps)
         due = Delta if any(moves) else setup.parameters.theta * Delta
-        misses = 0 < abs(next_Delta - due) <= 4 * blur or any(
-            EPSILON * abs(x_i) < move - next_Delta <= 4 * blur  # beyond Theorem 4's own allowance
+        drift = max(drift, 4 * blur)  # a subject that undoes its trials keeps their rounding in x
+        misses = 0 < abs(next_Delta - due) <= drift or any(
+            EPSILON * abs(x_i) < move - next_Delta <= drift  # beyond Theorem 4's own allowance
             for x_i, move in zip(then.x, moves, strict=True)
         )
-        doubts.append(4 * blur if misses else 0.0)
+        doubts.append(drift if misses else 0.0)
     if not sweeps:
         return None
     iterates = iterates[: len(sweeps) + 1]
@@ -125,7 +126,7 @@ def _line_searches(
 def _ends_on(bound: float, sign: int, now: Iterate, i: int, floor: float) -> bool:
     """Whether y ± ν is the bound with no rounding, in cΔ either."""
     nu = max(Fraction(now.steps[i]), Fraction(floor) * Fraction(max(now.steps)))
-    return Fraction(now.x[i]) + sign * nu == Fraction(bound)
+    return nu == float(nu) and Fraction(now.x[i]) + sign * nu == Fraction(bound)
 
 
 def _is_near_a_tie(searches: list[_LineSearch], value: float, gamma: float, blur: float) -> bool:

@@ -27,6 +27,16 @@ CASES = {
             *([0.0009765625, 0.9765625], (1, 0.5, 0.5, 0.1), 2),
         ),
     ),
+    "a floor that rounds past the room": (
+        *("as_in_the_paper", "theorems"),
+        problem(
+            [-2, 0], FLAT, FREE, [0.025, None], [-0.05, -0.2], [7.5e-7, 0.75], (1, 0.5, 0.5, 0.1), 2
+        ),
+    ),
+    "the drift of long trials, beside a short step": (
+        *("undoes_its_trials", "theorems"),
+        problem([4000], [[3e6]], [None], [None], [-0.0011], [1], (1, 0.5, 0.3, 1), 9),
+    ),
     "a step taken from positions, beside a larger coordinate": (
         *("one_buffer", "theorems"),
         problem(
