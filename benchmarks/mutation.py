@@ -49,7 +49,7 @@ NOT_BEHAVIOUR = ("/,", "strict=False")
 PARTS = ("spec", "reference", "invariants")
 # The test files for each module or folder, the likeliest killer first. The longest path decides.
 CHECKERS = "checkers_fire inequalities claim_allowances allowances verdicts stretches false_alarms"
-MORE_CHECKERS = "screening stated_errors no_floor search_claims table_verdicts"
+MORE_CHECKERS = "proof_cases screening stated_errors no_floor search_claims table_verdicts"
 STOPPING = "stopping shortfalls user_inputs"
 TESTS = {
     "spec": f"arguments {STOPPING} trace_file verdicts",
@@ -64,15 +64,17 @@ TESTS = {
     "spec/formats/text.py": "arithmetic trace_file table_reader forms",
     "reference": f"arguments {STOPPING} algorithm guarantees ask_tell search_step",
     "reference/algorithm.py": "algorithm",
-    "reference/shortfalls.py": "shortfalls",
+    "reference/shortfalls.py": "missed_gains shortfalls",
     "invariants": f"{CHECKERS} {MORE_CHECKERS} arguments",
+    "invariants/claims/rules.py": "checkers_fire screening verdicts search_claims false_alarms",
     "invariants/claims/screening.py": "screening",
     "invariants/claims/search_rules.py": "search_claims",
-    "invariants/claims/shortfalls.py": "shortfalls",
+    "invariants/claims/shortfalls.py": "missed_gains shortfalls",
     "invariants/claims/stopping.py": f"checkers_fire {STOPPING} search_claims screening",
     "invariants/engine/allowance.py": (
         "allowances claim_allowances stated_errors stretches verdicts"
     ),
+    "invariants/engine/verdicts.py": "verdicts stated_errors checkers_fire",
     "invariants/objectives": "objectives allowances stated_errors false_alarms verdicts guarantees",
 }
 

@@ -5,6 +5,8 @@ import pytest
 
 import boxls
 from boxls import Known, Verdict
+from boxls.invariants.engine.model import Model
+from boxls.reference.arguments import read_setup
 
 
 def bowl(x):
@@ -69,3 +71,18 @@ def test_a_term_of_one_that_cancels_is_no_violation():
     known = Known(gradient=lambda x: np.sin((x - 0.3) / 100) / 100, lipschitz=1e-4)
     result = boxls.minimize(lambda x: 1 - np.cos((x[0] - 0.3) / 100), [30], check=True, known=known)
     assert result.report["theorem-2"].held > 10
+
+
+@pytest.mark.parametrize(("f0", "t"), [(-5.0, 1), (-1e-4, 0.1)])
+def test_the_model_is_that_of_the_specification(f0, t):
+    """With n = 2 and L = 3, for x_scale 2 and 8. The rows have w = (6, 8) and w = (2, 2)."""
+    setup = read_setup([0.0, 0.0], None, x_scale=[2, 8])
+    model = Model(setup, None, Known(gradient=np.sin, lipschitz=3))
+    model.f0, scale, unit = f0, np.array([2, 8]), 4 * (2 + 3) * 2.0**-52
+    reach, slopes = np.array([[3, 4], [0.5, 0]]) / scale, np.array([[-5, 7], [0, 1]]) * scale
+    of_f = [11 + t + 5 * 6 + 7 * 8 + 3 * 100 / 2, t + 2 + 3 * 8 / 2]
+    assert model.value_error(reach, np.array([-11, 0]), slopes) / unit == pytest.approx(
+        of_f, rel=1e-12
+    )
+    of_gradient = np.array([[5 + 30, 7 + 30], [3 * 8**0.5, 1 + 3 * 8**0.5]])
+    assert model.gradient_error(reach, slopes) / scale / unit == pytest.approx(of_gradient)

@@ -12,10 +12,13 @@ import boxls
 from boxls import Known, Verdict, check_trace
 from boxls.conformance.campaign.examination import witness_experiments
 from boxls.invariants import checker
+from boxls.invariants.claims.identification import landing_margin
+from boxls.invariants.claims.smoothness import assumptions
 from boxls.invariants.claims.stationarity import proposition_1
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.inequality import Breach, Inequality, judge
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.verdicts import Report, Tally, Violation
+from boxls.invariants.engine.verdicts import Report, Tally, Violation, counts
 from boxls.invariants.rationals import working_type
 from boxls.spec.box import Box
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND
@@ -395,3 +398,48 @@ def test_the_witnesses_are_those_of_the_errata():
     first, third = WITNESSES["theorem-1-printed"], WITNESSES["theorem-3-printed"]
     assert first.setup.box == Box((0,), (2,))
     assert (third.constant, third.lipschitz) == (PARABOLA.constant, PARABOLA.lipschitz)
+
+
+def test_a_violation_as_json_has_advice_only_if_there_is_any():
+    parts = "lemma-1", 0, None, "a ≤ b", F(1, 3), "≤", 0.25, "again"
+    names = "claim", "iteration", "coordinate", "statement", "left", "relation", "right", "replay"
+    plain = dict(zip(names, parts, strict=True)) | {"left": "1/3", "right": "0.25"}
+    assert Violation(*parts).as_json() == plain
+    assert Violation(*parts, "try this").as_json() == plain | {"advice": "try this"}
+
+
+@pytest.mark.parametrize(
+    ("closest", "cell"),
+    [
+        (None, ""),
+        (9e-5, "0.009%"),
+        (1e-4, "0.01%"),
+        (99.5, "9950.00%"),
+        (100, "1e+04%"),
+        (1.11e-4, "0.01%"),
+    ],
+)
+def test_the_cells_of_a_tally(closest, cell):
+    assert counts(Tally(1000, 200, 30, closest)) == ["1,230", "200", "30", cell]
+
+
+def test_a_mask_that_is_broadcast_counts_each_place_once():
+    tally, left = Tally(), np.array([[0.0, math.nan, 2], [0, 0, 0]])
+    check = Inequality("", left, 1.0, np.array([[True], [False]]))
+    assert judge(check, tally, exact=False, by_case=False) == Breach(0, 2, 2.0, 1.0)
+    assert json.dumps([tally.held, tally.undecided, tally.violated]) == "[1, 1, 1]"
+
+
+def test_the_margin_of_a_landing_is_measured_to_the_solution():
+    """f = 9x from 5, with the solution 2 on its bound: |g| less γ times the distance."""
+    fun = boxls.Quadratic([[0]], [9])
+    trace = boxls.minimize(fun, [F(5)], [(2, 6)], **PAPER, maxiter=1, trace=True).trace
+    evidence = evidence_of(trace, fun, Known(solution=[2]))
+    assert landing_margin(evidence, Allowance(evidence)).tolist() == [[6]]
+
+
+def test_a_hypothesis_is_confirmed_against_the_size_of_its_own_bound():
+    fun, result = small_run(3, exact=False)
+    lipschitz = checks_of(assumptions, evidence_of(result.trace, fun, Known(lipschitz=11)))[0]
+    assert lipschitz.right.any()
+    assert lipschitz.signal.tolist() == lipschitz.right.tolist()

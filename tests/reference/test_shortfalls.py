@@ -12,6 +12,8 @@ import pytest
 
 import boxls
 from boxls import Status, Verdict, minimize
+from boxls.reference.arguments import read_setup
+from boxls.reference.stalling import StallDetector
 from support.paths import SAVED
 
 BOX = [(-5, 5)] * 2
@@ -173,3 +175,21 @@ def test_a_variable_below_the_resolution_is_named():
     assert scaled.x == pytest.approx([2.3e-9, 0.4], rel=1e-6, abs=0)
     assert scaled.message == minimize(lambda x: x[0], [1e-9], [(1e-9, 1)]).message
     assert "resolution" not in scaled.message
+
+
+@pytest.mark.parametrize(
+    ("x0", "x", "bounds", "remark"),
+    [
+        (-10, -10, (-99, 99), "never moved"),
+        (10, 3, (-99, 99), "hardly moved"),
+        (3, 10.5, (-99, 99), None),
+        (10.5, 3, (-99, 99), None),
+        (3, 0, (-99, 99), None),
+        (3, 0.5, (-99, 99), "hardly moved"),
+        (3, 3, (3, 99), None),
+        (3, 3, (-99, 3), None),
+    ],
+)
+def test_the_resolution_is_ten_times_xtol_away_from_zero_and_the_bounds(x0, x, bounds, remark):
+    found = StallDetector(read_setup([float(x0)], [bounds], xtol=1)).unresolved([x])
+    assert (found and " ".join(found.split()[1:3])) == remark
