@@ -136,7 +136,8 @@ def undoes_its_trials(fun, x0, lower, upper, *, initial_step, gamma, delta, thet
                 x[i] = min(max(x[i], lower[i]), upper[i])
                 if not (new := fun(x)) < fx or fx - new < gamma * (step - alpha) ** 2:
                     x[i] = kept if alpha or step == room else x[i] - sign * float(step)
-                    x[i] = kept if kept in (lower[i], upper[i]) else x[i]
+                    if not all(lower[i] < x_i < upper[i] for x_i in (kept, x[i])):
+                        x[i] = kept
                     break
                 alpha, fx = step, new
                 step = min(alpha * (1 / np.longdouble(delta)), room)
