@@ -19,7 +19,7 @@ Coordinates: TypeAlias = Sequence[Number] | Numbers | Number  # one number stand
 def rooms(x: Coordinates, lower: Coordinates, upper: Coordinates) -> Numbers:
     """The distances to the bounds: index 0 is along −e_i, and index 1 along +e_i."""
     point = np.asarray(x)
-    return np.array([point - np.asarray(lower), np.asarray(upper) - point])
+    return np.stack([point - np.asarray(lower), np.asarray(upper) - point])
 
 
 def epsilon_active(room: Numbers, epsilon: Numbers | Number) -> Mask:
@@ -35,7 +35,7 @@ def generators(room: Numbers, epsilon: Numbers | Number) -> Mask:
 def slopes(gradient: Coordinates) -> Numbers:
     """−∇fᵀd for d = −e_i and d = +e_i, indexed as `rooms`."""
     along = np.asarray(gradient)
-    return np.array([along, -along])
+    return np.stack([along, -along])
 
 
 def potential(value: Q, Delta: Q, eta: Q) -> Q:

@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,9 @@ from support.paths import ROOT
 if not (ROOT / "boxls" / "spec").is_dir():
     sys.path[:] = [folder for folder in sys.path if Path(folder).resolve() != ROOT.resolve()]
     os.environ["PYTHONSAFEPATH"] = "1"
+
+# A shell starts a background job with SIGINT ignored, and the tests of interrupts need it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "boxls", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

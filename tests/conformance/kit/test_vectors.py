@@ -25,9 +25,20 @@ VECTORS = vector_file().vectors
 EXACT = [vector for vector in VECTORS if vector.group == "exact"]
 
 
+def in_any_msgspec(node):
+    """Its versions differ in the order of alternatives, and in the indent of descriptions."""
+    if "anyOf" in node:
+        node["anyOf"].sort(key=str)
+    if "description" in node:
+        node["description"] = node["description"].split()
+    return node
+
+
 def test_the_files_are_what_the_reference_gives():
     for name, text in regenerated(vector_file()).items():
-        assert (FOLDER / name).read_text(encoding="utf-8") == text
+        both = (FOLDER / name).read_text(encoding="utf-8"), text
+        shipped, due = (json.loads(one, object_hook=in_any_msgspec) for one in both)
+        assert shipped == due
 
 
 def test_a_change_of_the_cases_comes_with_a_new_revision():
