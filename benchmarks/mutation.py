@@ -58,7 +58,7 @@ TESTS = {
     "spec/constants.py": "definitions inequalities allowances guarantees search_claims",
     "spec/definitions.py": "definitions inequalities allowances",
     "spec/errors.py": "arithmetic arguments",
-    "spec/formats": "trace_file trace_reader journal search_step",
+    "spec/formats": "trace_file trace_reader journal search_step shortfalls",
     "spec/formats/console.py": "console",
     "spec/formats/numerals.py": "numerals arithmetic table_reader",
     "spec/formats/text.py": "arithmetic trace_file table_reader forms",
@@ -70,9 +70,11 @@ TESTS = {
     "invariants/claims/screening.py": "screening",
     "invariants/claims/search_rules.py": "search_claims",
     "invariants/claims/shortfalls.py": "missed_gains shortfalls",
-    "invariants/claims/stopping.py": f"checkers_fire {STOPPING} search_claims screening",
+    "invariants/claims/stopping.py": (
+        f"checkers_fire {STOPPING} missed_gains search_claims screening"
+    ),
     "invariants/engine/allowance.py": (
-        "allowances claim_allowances stated_errors stretches verdicts"
+        "allowances claim_allowances stated_errors stretches verdicts no_floor"
     ),
     "invariants/engine/verdicts.py": "verdicts stated_errors checkers_fire",
     "invariants/objectives": "objectives allowances stated_errors false_alarms verdicts guarantees",

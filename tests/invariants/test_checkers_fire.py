@@ -17,7 +17,7 @@ from boxls.invariants.claims.registry import CHECKERS, RULES
 from boxls.invariants.engine.model import Model
 from boxls.reference import algorithm
 from boxls.spec.claims import CLAIMS
-from boxls.spec.records import End, Evaluation, Search
+from boxls.spec.records import End, Evaluation, Iteration, Search
 from support.small_runs import PAPER, PARABOLA, example_trace
 
 SLOPE = Quadratic([[0]], [1])
@@ -390,3 +390,17 @@ def test_what_another_rounding_explains_is_neither_a_pass_nor_a_violation():
         ("rule-L2", 15, {"value": 5 * 2**-54}),
     ):
         assert boxls.check_trace(doctored(float, index, changes))[claim].verdict == "violated"
+
+
+def test_a_trial_after_the_last_search_of_an_iteration_breaks_the_order():
+    trace = example_trace()
+    end = next(at for at, record in enumerate(trace.records) if isinstance(record, Iteration))
+    trace.records.insert(end, trace.records[1])
+    violation = boxls.check_trace(trace)["rule-A2"].violation
+    assert (violation.iteration, violation.statement) == (0, "the trials outside a search = 0")
+
+
+def test_searches_that_are_right_but_for_their_order_break_it():
+    trace = boxls.minimize(lambda x: x @ x, [0.0, 0.0], maxiter=1, trace=True).trace
+    trace.records[1:7] = trace.records[4:7] + trace.records[1:4]
+    assert [violation.claim for violation in boxls.check_trace(trace).violations] == ["rule-A2"]

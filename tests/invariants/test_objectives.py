@@ -12,6 +12,7 @@ from boxls import Quadratic
 from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
 from boxls.invariants.objectives.smooth import Smooth, UserGradient
 from boxls.invariants.objectives.spectrum import spectrum_bounds
+from boxls.invariants.rationals import working_array
 from support.small_runs import Spy
 
 
@@ -154,7 +155,7 @@ def test_the_error_bounds_cover_the_true_errors(f):
             assert abs(f(x) - precisely(f, at)) <= error <= 1e-13 * (1 + x @ x)
             for i, unit in enumerate(np.eye(3, dtype=int)):
                 slope = (precisely(f, at + h * unit) - precisely(f, at - h * unit)) / (2 * h)
-                assert abs(gradient[i] - slope) <= errors[i]
+                assert abs(gradient[i] - slope) <= errors[i] <= 1e-12 * (1 + x @ x)
 
 
 @pytest.mark.parametrize("f", FAMILIES, ids=lambda f: type(f).__name__)
@@ -203,3 +204,9 @@ def test_the_spectrum_allows_for_a_poor_eigensolver_and_for_subnormals(monkeypat
     skew, residual = 2 * (1.125**2 - 1), 2 * (0.5 * 1.125**2 - 0.5)
     expected = 0, (1 + skew) * 0.5 + residual
     assert spectrum_bounds(np.array([[0.5]])) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("n", [1, 8, 9])
+def test_a_quadratic_has_the_same_value_in_the_working_rationals(n):
+    f, x = Quadratic(2 * np.eye(n), np.ones(n), F(1, 3)), [F(1, 2)] * n
+    assert f(working_array(x)) == f(np.array(x)) == F(3, 4) * n + F(1, 3)

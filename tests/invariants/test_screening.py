@@ -136,3 +136,9 @@ def test_a_search_that_is_left_out_whole_is_noticed(monkeypatch):
     del trace.records[4:6]
     assert_same(monkeypatch, trace)
     assert screen(trace.setup, stretch_of(trace)) is None
+
+
+def test_a_stretch_that_lacks_a_part_is_not_screened():
+    trace = trace_of(0)
+    for part in ("searches", "trials", "x", "tentative"):
+        assert screen(trace.setup, replace(stretch_of(trace), **{part: None})) is None

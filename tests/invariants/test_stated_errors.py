@@ -5,8 +5,10 @@ import pytest
 
 import boxls
 from boxls import Known, Verdict
+from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.model import Model
 from boxls.reference.arguments import read_setup
+from support.small_runs import evidence_of
 
 
 def bowl(x):
@@ -86,3 +88,10 @@ def test_the_model_is_that_of_the_specification(f0, t):
     )
     of_gradient = np.array([[5 + 30, 7 + 30], [3 * 8**0.5, 1 + 3 * 8**0.5]])
     assert model.gradient_error(reach, slopes) / scale / unit == pytest.approx(of_gradient)
+
+
+def test_each_iteration_has_the_error_of_its_own_slope():
+    known = Known(gradient=lambda x: 1e9 * np.tanh(x), lipschitz=0)
+    trace = boxls.minimize(lambda x: min(x[0] ** 2, 1), [0.5], initial_step=0.5, trace=True).trace
+    errors = Allowance(evidence_of(trace, None, known)).value[:, 0]
+    assert errors[-1] < 1e-6 * errors[0]

@@ -18,7 +18,7 @@ from boxls.invariants.claims.stationarity import proposition_1
 from boxls.invariants.engine.allowance import Allowance
 from boxls.invariants.engine.inequality import Breach, Inequality, judge
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.verdicts import Report, Tally, Violation, counts
+from boxls.invariants.engine.verdicts import Missing, Report, Tally, Violation, counts
 from boxls.invariants.rationals import working_type
 from boxls.spec.box import Box
 from boxls.spec.claims import AS_PRINTED, CLAIMS, SOUND
@@ -443,3 +443,27 @@ def test_a_hypothesis_is_confirmed_against_the_size_of_its_own_bound():
     lipschitz = checks_of(assumptions, evidence_of(result.trace, fun, Known(lipschitz=11)))[0]
     assert lipschitz.right.any()
     assert lipschitz.signal.tolist() == lipschitz.right.tolist()
+
+
+def test_an_equation_or_a_sign_has_no_closest_approach():
+    for seed in range(6):
+        fun, result = small_run(seed)
+        report = check_trace(result.trace, fun, known=Known(solution=result.x))
+        unscaled = ("feasibility", "rule-A4", "rule-A5", "proposition-6", "proposition-7")
+        unscaled += ("theorem-8-landing", "theorem-8-staying", "corollary-1")
+        assert {report[claim].closest for claim in unscaled} == {None}
+
+
+def test_a_hypothesis_that_holds_within_its_noise_is_no_nearer_than_its_bound():
+    for left, closest in ((0.5, 0.5), (1.001, 1), (3.0, 3)):
+        tally = Tally()
+        check = Inequality("", np.array([left]), 1.0, noise=lambda: 0.002, signal=1.0)
+        judge(check, tally, exact=False, by_case=False)
+        assert tally.closest == closest
+
+
+def test_a_missing_gradient_is_told_from_a_missing_constant():
+    setup = example_trace().setup
+    for known, need in ((Known(), "the gradient"), (Known(gradient=abs), "constant L")):
+        with pytest.raises(Missing, match=need):
+            Model(setup, None, known).require_gradient()

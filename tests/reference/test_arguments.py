@@ -195,3 +195,13 @@ def test_shared_values_are_frozen_and_records_are_compact(part):
                     assert "__slots__" in vars(kind), name
                 else:
                     assert kind.__dataclass_params__.frozen == (name not in mutable), name
+
+
+def test_a_client_in_place_of_its_executor_is_told_how_to_get_one():
+    class Client:
+        def get_executor(self): ...
+
+    for executor, hinted in ((Client(), True), (object(), False)):
+        with pytest.raises(ValueError, match="must be a concurrent") as caught:
+            boxls.minimize(pytest.fail, [0.0], executor=executor)
+        assert ("client.get_executor()" in str(caught.value)) == hinted

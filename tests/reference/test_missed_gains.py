@@ -1,9 +1,11 @@
 """Each clause of rule S4(b) at its edge, for the solver's detector and for the checker alike."""
 
+import math
 from fractions import Fraction as F
 
 import pytest
 
+import boxls
 from boxls.invariants.claims.shortfalls import ShortfallChecker
 from boxls.reference.arguments import read_setup
 from boxls.reference.shortfalls import Shortfalls
@@ -93,3 +95,21 @@ def test_rounding_is_no_gain_and_bears_nothing_out():
     fine = (-1e-6, -100)  # which counts only after a trial has fallen short
     assert in_floats((-1, 1), fine, (32, 66), (1, 1))
     assert not in_floats((-1, 1 + 1 / 16), fine, (32, 66), (1, 1))
+
+
+@pytest.mark.parametrize("gains", [(64, 640), (640, 64)])
+def test_the_remedy_is_a_gamma_that_would_have_passed_every_trial(gains):
+    detector = Shortfalls(read_setup([0.0], None, gamma=1))
+    for step, gain in ((800, gains[0]), (800, gains[1]), (25, 625)):
+        detector.note(0, 0.0, 0.0, step, -gain)
+    assert "far below 1e-04" in detector.why_stalled(0.0, 0.0)
+
+
+@pytest.mark.parametrize("undefined", [math.nan, math.inf])
+def test_an_undefined_value_at_a_fine_trial_is_no_ripple(undefined):
+    def fun(x):
+        return undefined if 0 < 4 - x[0] < 1e-7 else 1e-16 * (x[0] - 1.7) ** 2
+
+    result = boxls.minimize(fun, [4.0], [(-5, 5)], trace=True)
+    assert result.status is boxls.Status.STALLED
+    assert boxls.check_trace(result.trace)["rule-S4"].held == 1

@@ -13,7 +13,7 @@ from boxls.spec.arithmetic import (
     to_float,
     to_number,
 )
-from boxls.spec.errors import brief, suggestion
+from boxls.spec.errors import brief, naming_file, suggestion
 from boxls.spec.formats.numerals import parse_number
 from boxls.spec.formats.text import MAX_LINE_LENGTH, read_lines
 
@@ -119,3 +119,10 @@ def test_unreadable_text_is_refused_with_its_place(tmp_path):
     path.write_bytes(b"a" * (MAX_LINE_LENGTH + 1))
     with pytest.raises(ValueError, match="line 1: longer than the limit"):
         list(read_lines(path))
+
+
+@pytest.mark.parametrize(("given", "named"), [(None, "ours"), ("theirs", "theirs")])
+def test_a_failed_write_names_its_file(given, named):
+    with pytest.raises(OSError, match="full") as caught, naming_file("ours"):
+        raise OSError(28, "full", given)
+    assert caught.value.filename == named

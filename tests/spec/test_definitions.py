@@ -91,3 +91,7 @@ def test_the_constants_take_symbols():
     assert isinstance(found, sympy.Min)
     assert len(found.args) == 3
     assert constants.largest(gamma, c) == sympy.Max(gamma, c)
+
+
+def test_spare_proposals_are_allowed_for_whole_iterations_only():
+    assert constants.spare_proposal_bound(12, F(7, 2)) == 36
