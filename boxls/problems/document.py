@@ -12,7 +12,7 @@ from boxls.spec.formats.text import read_lines
 
 MAX_CHARACTERS = 4_000_000
 MAX_NESTING = 16
-MAX_VARIABLES = 100_000
+MAX_VARIABLES = 1_000_000
 TOO_MANY_VARIABLES = f"x0 has more than the limit of {MAX_VARIABLES:,} variables"
 UNDECODED = "\ufffd"  # what `read_lines` gives for bytes in a legacy code page
 

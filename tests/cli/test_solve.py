@@ -362,12 +362,14 @@ def test_a_full_disk_gives_the_result_so_far_and_the_name_of_the_file(tmp_path, 
     assert json.loads(done.stdout)["fun"] <= 909
 
 
-@pytest.mark.parametrize(("text", "size"), [("x0 = [{}]", 1_500_000), ('{{"x0": [{}]}}', 100_001)])
+@pytest.mark.parametrize(
+    ("text", "size"), [("x0 = [{}]", 1_500_000), ('{{"x0": [{}]}}', 1_000_001)]
+)
 def test_too_many_variables_are_refused(cli, tmp_path, text, size):
     (tmp_path / "p").write_text(text.format(",".join("0" * size)))
     done = cli("solve", tmp_path / "p")
     assert done.code == 2
-    assert "x0 has more than the limit of 100,000 variables" in done.err
+    assert "x0 has more than the limit of 1,000,000 variables" in done.err
 
 
 def test_a_budget_may_be_infinite(cli, tmp_path):

@@ -403,4 +403,5 @@ def test_a_trial_after_the_last_search_of_an_iteration_breaks_the_order():
 def test_searches_that_are_right_but_for_their_order_break_it():
     trace = boxls.minimize(lambda x: x @ x, [0.0, 0.0], maxiter=1, trace=True).trace
     trace.records[1:7] = trace.records[4:7] + trace.records[1:4]
-    assert [violation.claim for violation in boxls.check_trace(trace).violations] == ["rule-A2"]
+    (violation,) = boxls.check_trace(trace).violations
+    assert (violation.claim, violation.coordinate) == ("rule-A2", 1)

@@ -149,6 +149,7 @@ def _quadratic(f: Objective) -> Quadratic:
     if not any(f.centre):
         return Quadratic(np.array(f.matrix), np.array(f.linear), f.constant)
     A, g, m = (
-        np.frompyfunc(Fraction, 1, 1)(np.array(part)) for part in (f.matrix, f.linear, f.centre)
+        np.asarray(np.frompyfunc(Fraction, 1, 1)(part), object)
+        for part in (f.matrix, f.linear, f.centre)
     )
-    return Quadratic(A, g - A @ m, Fraction(f.constant) - g @ m + m @ A @ m / 2)
+    return Quadratic(A, g - A @ m, m @ A @ m / 2 - g @ m + Fraction(f.constant))
