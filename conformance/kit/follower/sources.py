@@ -63,7 +63,8 @@ class SubjectPoints:
     def find(self, expected: Expected) -> list[Found]:
         while self.read < len(self._points):
             point = self._points[self.read]
-            if expected.fits(point):
+            # A known point may be a mere repeat, with the trial itself a rounding error from it.
+            if expected.fits(point) and not (point in self._known and self.comes_next(expected)):
                 return [self._take(point)]
             if point not in self._known:
                 break

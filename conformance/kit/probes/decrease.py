@@ -4,6 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import chain
 
 from boxls.conformance.kit.probes.bench import CHOSEN, Bench, Wall
@@ -11,7 +12,7 @@ from boxls.conformance.kit.probes.notes import Inspection, as_written, seen
 from boxls.conformance.kit.probes.play import Move, Visit, plenty_for
 from boxls.spec.parameters import DEFAULT_PARAMETERS
 
-_REFUSALS = 3  # of a tie, at different steps: one may be an accident of an unusual formula
+_REFUSALS = 8  # of a rounded tie, at different steps: fewer may be accidents of another formula
 _TINIEST = 1e-290  # a threshold below this is a test of mere decrease
 
 
@@ -45,6 +46,13 @@ class _Question:
         self.ray = visit.ray if visit else []
         self.is_sound &= self.room is None or self.ray[self.number : self.number + 1] == [self.room]
         self.plenty = plenty_for(max(self.ray, default=0.0))
+
+    @property
+    def has_exact_step(self) -> bool:
+        """Whether a wider arithmetic has the same step, as no product has been rounded in it."""
+        is_given = not self.number or self.room is not None or _is_power_of_two(self.notes.delta)
+        before, step = [0.0, *self.ray][self.number : self.number + 2]
+        return is_given and not self.failures and step - before == Fraction(step) - Fraction(before)
 
     def _search(self, move: Move, start: float) -> Visit | None:
         i = self.notes.order[0]
@@ -167,30 +175,35 @@ def probe_expansion_test(bench: Bench, notes: Inspection, gamma: float | None) -
 def _tie(
     rule: str, name: str, asked: _Question, step_of: Callable[[_Question], float], power: int
 ) -> None:
-    """Whether a gain of exactly γs² passes. That shows only at a step where the formulas agree."""
+    """Whether a gain of exactly γs² passes. A refusal counts only if rounding is not its cause."""
     notes, number = asked.notes, asked.number
     if (gamma := notes.gamma) and asked.bench.origin == 0 and _is_round(gamma):
         before, step = [0.0, *asked.ray][number : number + 2]
-        shorter = (replace(asked, failures=failures) for failures in (1, 2, 3))
-        cut = (
-            replace(asked, room=before + share * (step - before)) for share in (0.5, 0.6, 0.7, 0.9)
-        )
-        refused = []
-        for question in chain([asked], shorter, cut):
-            s = step_of(question) if question.is_sound else 0.0
+        shares = (0.5, 0.6, 0.7, 0.9, 0.55, 0.65, 0.8, 0.85)
+        cut = (replace(asked, room=before + share * (step - before)) for share in shares)
+        most = 0 if _is_power_of_two(notes.theta) else _REFUSALS + 1  # or all round alike
+        shorter = (replace(asked, failures=failures) for failures in range(1, most))
+        refused = set()
+        for question in chain([asked], cut, shorter):
+            if not (s := step_of(question) if question.is_sound else 0.0):
+                continue
             products = [gamma * s] if power == 1 else [gamma * (s * s), gamma * s * s]
-            if s and question.accepts(min(products)):
+            if question.accepts(min(products)):
                 return
-            if s and not question.accepts(max(products)):
-                refused.append(max(products))
-            if len(refused) == _REFUSALS:
-                break
-        if refused:
-            notes.names(name, f"a gain of exactly {refused[0]!r} fails, where a hair more passes")
-            return
+            if question.accepts(gain := max(products)):
+                continue
+            refused.add(s)
+            is_ample = gain >= Fraction(gamma) * Fraction(s) ** power and gain / s**power >= gamma
+            if (is_ample and question.has_exact_step) or len(refused) == _REFUSALS:
+                notes.names(name, f"a gain of exactly {gain!r} fails, where a hair more passes")
+                return
     notes.cannot_tell(rule, "rounding hides how a tie is decided")
+
+
+def _is_power_of_two(number: float | None) -> bool:
+    return math.frexp(number or 0.0)[0] == 0.5
 
 
 def _is_round(gamma: float) -> bool:
     """A strict test with γ is a lenient one with the next float, unless γ is a round number."""
-    return math.frexp(gamma)[0] == 0.5 or as_written(math.nextafter(gamma, 0)) == gamma
+    return _is_power_of_two(gamma) or as_written(math.nextafter(gamma, 0)) == gamma

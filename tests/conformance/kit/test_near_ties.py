@@ -2,11 +2,12 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from boxls.conformance.kit.results import CaseStatus
 from boxls.spec.errors import InputError
-from support.kit import kit
+from support.kit import inspection, kit
 from support.right_solvers import RIGHT
 
 
@@ -75,3 +76,24 @@ def test_a_claim_of_which_no_check_was_decided_is_no_pass():
     assert undecided
     statuses = {result.status for result in report.results if result.id in undecided}
     assert statuses == {CaseStatus.NOT_APPLICABLE}
+
+
+@pytest.mark.parametrize(
+    ("solver", "step", "parameters"),
+    [
+        ("in_fractions", 0.37, (1e-6, 0.5, 0.5, 0.1)),  # γν² is not rounded
+        ("in_fractions", 0.1, (0.01, 0.7, 0.3, 0.1)),  # nor is θν
+        ("in_fractions", 0.37, (1.0, 0.25, 0.3, 1.0)),  # nor is ω − α
+        ("undoes_its_trials", 5.0, (1e-4, 0.5, 0.5, 1.0)),  # γν² in long double
+        ("one_buffer", 0.1, (1e-4, 0.25, 0.5, 0.3)),  # a quotient
+        ("looks_back", 0.37, (1.0, 0.25, 0.5, 0.5)),  # x₀ again, and then a trial a hair from it
+    ],
+)
+def test_inspect_takes_no_way_of_rounding_for_a_deviation(solver, step, parameters):
+    constants = dict(zip(("gamma", "delta", "theta", "c"), parameters, strict=True))
+
+    def solve(fun, x0, lower, upper):
+        steps = np.full(len(x0), step)
+        return RIGHT[solver](fun, x0, lower, upper, initial_step=steps, maxiter=100, **constants)
+
+    assert not inspection(solve).differs_at_all
