@@ -64,7 +64,12 @@ def stretch_of(
             EPSILON * abs(x_i) < move - next_Delta <= drift  # beyond Theorem 4's own allowance
             for x_i, move in zip(then.x, moves, strict=True)
         )
-        doubts.append(drift if misses else 0.0)
+        # Theorem 1 speaks of a direction with more room than Δ, and the subject's Δ may be longer.
+        ends = zip(then.x, setup.box.pairs, strict=True)
+        barely_fits = any(
+            0 < abs(end - x_i) - next_Delta <= drift for x_i, pair in ends for end in pair
+        )
+        doubts.append(drift if misses or barely_fits else 0.0)
     if not sweeps:
         return None
     iterates = iterates[: len(sweeps) + 1]

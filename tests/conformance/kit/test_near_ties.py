@@ -19,6 +19,16 @@ def problem(linear, hessian, lower, upper, x0, steps, parameters, maxiter, **mor
     return json.dumps(given | {"method": method})
 
 
+def with_constants(solver, step, parameters):
+    constants = dict(zip(("gamma", "delta", "theta", "c"), parameters, strict=True))
+
+    def solve(fun, x0, lower, upper):
+        steps = np.full(len(x0), step)
+        return RIGHT[solver](fun, x0, lower, upper, initial_step=steps, maxiter=100, **constants)
+
+    return solve
+
+
 FLAT, FREE, ORIGIN = [[], []], [None, None], [0, 0]
 CASES = {
     "a floor that rounds onto the room": (
@@ -90,10 +100,11 @@ def test_a_claim_of_which_no_check_was_decided_is_no_pass():
     ],
 )
 def test_inspect_takes_no_way_of_rounding_for_a_deviation(solver, step, parameters):
-    constants = dict(zip(("gamma", "delta", "theta", "c"), parameters, strict=True))
+    assert not inspection(with_constants(solver, step, parameters)).differs_at_all
 
-    def solve(fun, x0, lower, upper):
-        steps = np.full(len(x0), step)
-        return RIGHT[solver](fun, x0, lower, upper, initial_step=steps, maxiter=100, **constants)
 
-    assert not inspection(solve).differs_at_all
+def test_a_room_that_exceeds_the_longest_step_only_by_rounding_is_no_generator():
+    objective = {"centre": [0], "constant": 0, "linear": [1], "hessian": [[]]}
+    case = {"objective": objective, "lower": [-0.24009999999999995], "upper": [None], "x0": [0]}
+    solve = with_constants("as_in_the_paper", 1.0, (1.0, 0.7, 0.7, 1.0))
+    assert kit(solve, level="theorems", case=json.dumps(case), examples=1).passed
