@@ -83,7 +83,7 @@ class RuleChecker:
         self._stop.foresee(status)
 
     def trial(self, record: Evaluation[float]) -> None:
-        """Feasibility, at once and with no allowance."""
+        """Feasibility, with no allowance."""
         lower, upper = self._bounds[record.i]
         self._trials.append(record)
         if lower <= record.position <= upper:

@@ -190,7 +190,7 @@ def _tie(
             products = [gamma * s] if power == 1 else [gamma * (s * s), gamma * s * s]
             if question.accepts(min(products)):
                 return
-            if question.accepts(gain := max(products)):
+            if (gain := max(products)) > min(products) and question.accepts(gain):
                 continue
             refused.add(s)
             is_ample = gain >= Fraction(gamma) * Fraction(s) ** power and gain / s**power >= gamma
