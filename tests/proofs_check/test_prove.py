@@ -93,8 +93,10 @@ def test_without_z3_the_run_is_not_passed_off_as_complete(cli, monkeypatch):
     finished = cli("prove")
     assert finished.code == 2
     assert 'pip install ".[prove]"' in finished.err
-    needing = sum(check.kind.needs_z3 for check in catalogue.CHECKS)
-    assert f"{needing} of {len(catalogue.CHECKS)} checks were not run" in finished.err
+    needing = {check.name for check in catalogue.CHECKS if check.kind.needs_z3}
+    assert f"{len(needing)} of {len(catalogue.CHECKS)} checks were not run" in finished.err
+    checks = json.loads(cli("prove", "--json").out)["checks"]
+    assert {check["name"] for check in checks if check["result"] == "not run"} == needing
     shown = finished.out
     rows = [line.split(maxsplit=1) for line in shown.splitlines()]
     assert ["theorem-3", "not run"] in rows

@@ -39,6 +39,7 @@ def test_the_files_are_what_the_reference_gives():
         both = (FOLDER / name).read_text(encoding="utf-8"), text
         shipped, due = (json.loads(one, object_hook=in_any_msgspec) for one in both)
         assert shipped == due
+        assert name == "vectors.schema.json" or both[0] == both[1]
 
 
 def test_a_change_of_the_cases_comes_with_a_new_revision():
