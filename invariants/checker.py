@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import fields
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,14 +11,16 @@ from boxls.invariants.claims.identification import last_miss
 from boxls.invariants.claims.registry import INEQUALITIES, NEED_A_FLOOR, RULES, SEARCH_INEQUALITIES
 from boxls.invariants.claims.rules import RuleChecker
 from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.collector import Collector
 from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.inequality import judge
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.stretch import Collector, Stretch
+from boxls.invariants.engine.stretch import Stretch
 from boxls.invariants.engine.verdicts import ClaimViolated, Missing, Need, Report, Violation
 from boxls.invariants.rationals import plain
 from boxls.spec.arithmetic import Number, is_finite
 from boxls.spec.claims import LOST_TO_SEARCH, SEARCH_CLAIMS, SOUND, select, with_search_claims
+from boxls.spec.errors import InputError, brief
 from boxls.spec.records import End, Evaluation, Iteration, Proposal, Record, Search, Start
 
 STRETCH_SIZE = 1 << 14  # records to gather before checking them together
@@ -162,6 +165,8 @@ class TraceChecker(StretchChecker):
             self._rules.foresee(record.status)
             self._check_collected()
             self._rules.end(record)
+        else:
+            self.observe(_plain_record(record))
 
     def finish(self) -> Report:
         """Check what is still gathered, and give the report so far."""
@@ -211,6 +216,14 @@ class TraceChecker(StretchChecker):
         if self._live and (violations := self.report.violations):
             self._live = False
             raise ClaimViolated(violations[0])
+
+
+def _plain_record(record: Record[Any]) -> Record[Any]:
+    """For speed, records are told apart by their exact class. This is for one of a subclass."""
+    for kind in (Start, Evaluation, Search, Iteration, Proposal, End):
+        if isinstance(record, kind):
+            return kind(**{field.name: getattr(record, field.name) for field in fields(kind)})
+    raise InputError(f"the trace holds {brief(record)}, which is not a record")
 
 
 def check_records(checker: TraceChecker, records: Iterable[Record[Any]]) -> Report:

@@ -1,5 +1,6 @@
 """The rationals that exact checks compute in: GMP's, which are as exact as Fractions and faster."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 
@@ -20,14 +21,11 @@ def working_type() -> type[Fraction]:
     return kind
 
 
-def working_array(numbers: object) -> Numbers:
+def working_array(numbers: Iterable[Number]) -> Numbers:
     """An array of the working type. Infinities and NaN stay floats."""
-    kind, given = working_type(), np.array(numbers, object)
-    entries, kept = given.reshape(-1), (kind, float)
-    for place, entry in enumerate(entries.tolist()):
-        if not isinstance(entry, kept):
-            entries[place] = kind(entry)
-    return entries.reshape(given.shape)
+    kind = working_type()
+    entries = [x if type(x) is kind or isinstance(x, float) else kind(x) for x in numbers]
+    return np.fromiter(entries, object, len(entries))
 
 
 def working_setup(setup: Setup[N]) -> Setup[N]:
@@ -35,9 +33,8 @@ def working_setup(setup: Setup[N]) -> Setup[N]:
     if not setup.exact or type(setup.xtol) is working_type():
         return setup
     box, p = setup.box, setup.parameters
-    lower, upper, x0, steps = map(
-        tuple, working_array([box.lower, box.upper, setup.x0, setup.initial_step])
-    )
+    rows = box.lower, box.upper, setup.x0, setup.initial_step
+    lower, upper, x0, steps = (tuple(working_array(row).tolist()) for row in rows)
     gamma, delta, theta, c, xtol = working_array([p.gamma, p.delta, p.theta, p.c, setup.xtol])
     parameters = Parameters(gamma, delta, theta, c, p.printed_line_13)
     return Setup(

@@ -10,9 +10,10 @@ from boxls.invariants.checker import STRETCH_SIZE
 from boxls.invariants.claims.descent import theorem_3
 from boxls.invariants.claims.stationarity import theorem_2
 from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.collector import Collector
 from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.stretch import Collector, Stretch
+from boxls.invariants.engine.stretch import Stretch
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.spec.arithmetic import Integers, N, Number, Numbers, is_finite, to_float
 from boxls.spec.definitions import potential

@@ -28,7 +28,7 @@ from boxls.spec.setup import Setup
 from boxls.spec.witnesses import Witness
 
 FINAL_STEP = 1e-12
-FLOAT_EVALUATIONS = 4_000
+FLOAT_EVALUATIONS = 6_000
 # Fractions lengthen with every iteration, so exact runs are short.
 EXACT_ITERATIONS, EXACT_EVALUATIONS = 10, 120
 LONG_SEARCH_EVALUATIONS = 6_000  # for one exact search from a step below the range of floats
@@ -66,7 +66,8 @@ class Experiment:
         setup = working_setup(self.setup)
         records: list[Record[Any]] = []
         run = Run(setup, self.maxiter, records.append)
-        drive(run, self.fun, self.maxfev)
+        is_float_quadratic = type(self.fun) is Quadratic and not setup.exact
+        drive(run, self.fun.in_floats if is_float_quadratic else self.fun, self.maxfev)
         model = Model(setup, self.fun, self.known, self.eta_share)
         return run.status, check_records(TraceChecker(model, self.claims, by_case=True), records)
 

@@ -8,11 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from boxls.invariants.claims.stationarity import certain_c2
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.evidence import Evidence, shared
 from boxls.invariants.engine.inequality import Checks, Inequality
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.shapes import ByIteration
+from boxls.invariants.rationals import working_type
 from boxls.spec import constants
 from boxls.spec.arithmetic import Integers, Mask, Numbers, Values
 from boxls.spec.definitions import potential
@@ -24,17 +26,18 @@ def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
     chi = np.where(critical, allowance.certain_chi, 1)
     octaves = np.array(list(map(_octave, chi.tolist()))) if model.exact else np.frexp(chi)[1] - 1
     seen = evidence.totals.octaves
-    levels, level_of = np.unique(octaves, return_inverse=True)
+    levels = np.array(sorted(set(octaves.tolist())))
+    level_of = levels.searchsorted(octaves)
     earlier = np.array([sum(n for o, n in seen.items() if o >= level) for level in levels.tolist()])
-    counts = earlier[:, None] + np.cumsum(critical & (octaves >= levels[:, None]), axis=1)
+    counts = (critical & (octaves >= levels[:, None])).cumsum(axis=1)
     seen.update(octaves[critical].tolist())
     epsilon = _powers_of_two(model, levels)[level_of]
-    c_2 = constants.c2(evidence.p, model.L, model.L_max, allowance.certain_M_g, model.root_n)
+    c_2 = certain_c2(evidence, allowance)
     yield _count_bound(
         evidence,
         allowance,
         "the iterations with χ ≥ ε ≤ c₂²(Φ₀ − f_min)/(c₁ε²)",
-        counts[level_of, np.arange(len(octaves))],
+        earlier[level_of] + counts[level_of, np.arange(len(octaves))],
         _iteration_bound(evidence, evidence.value_gap, epsilon / c_2),
         critical,
     )
@@ -42,7 +45,7 @@ def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
 
 def _powers_of_two(model: Model, exponents: Integers) -> Numbers:
     if model.exact:
-        return model.array([Fraction(2) ** exponent for exponent in exponents.tolist()])
+        return model.array([working_type()(2) ** exponent for exponent in exponents.tolist()])
     powers: Numbers = np.ldexp(1.0, exponents)
     return powers
 
@@ -50,7 +53,7 @@ def _powers_of_two(model: Model, exponents: Integers) -> Numbers:
 def _octave(value: Fraction | int) -> int:
     """⌊log₂ value⌋."""
     guess = value.numerator.bit_length() - value.denominator.bit_length()
-    return guess - (value < Fraction(2) ** guess)
+    return guess - (value < working_type()(2) ** guess)
 
 
 def step_floor(evidence: Evidence, allowance: Allowance) -> Checks:
@@ -93,6 +96,7 @@ def _epsilon(evidence: Evidence, allowance: Allowance) -> ByIteration:
     return np.where(allowance.least_certain_chi > 0, allowance.least_certain_chi, evidence.p.c)
 
 
+@shared
 def _corrected_floor(evidence: Evidence, allowance: Allowance) -> Values:
     c_3 = constants.c3(evidence.p, evidence.model.L_max, allowance.certain_M_g)
     return constants.step_floor(

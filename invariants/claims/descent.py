@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.evidence import Evidence, shared
 from boxls.invariants.engine.inequality import UNDERFLOW, Checks, Inequality
 from boxls.invariants.engine.shapes import ByTrial
 from boxls.invariants.engine.verdicts import Missing, Need
@@ -48,6 +48,7 @@ def _potential_falls(
     )
 
 
+@shared
 def _cases_of_theorem_3(evidence: Evidence) -> dict[str, Mask]:
     grew = evidence.successful & (evidence.Delta_next > evidence.Delta)
     expansions = evidence.count_by_search(evidence.accepted & evidence.expansion)
@@ -136,7 +137,7 @@ def inequality_36(evidence: Evidence, allowance: Allowance) -> Checks:
         allowance,
         "γc²Δ_k²((1 − δ)/δ)² ≤ the gain of a full expansion",
         constants.expansion_gain(evidence.p),
-        np.roll(evidence.trials.value, 1),
+        np.concatenate([evidence.f[:1], evidence.trials.value])[:-1],  # of the trial before
         evidence.full_expansion,
     )
 

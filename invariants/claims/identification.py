@@ -4,7 +4,7 @@ import numpy as np
 
 from boxls.invariants.claims.smoothness import uphill_margin
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.evidence import Evidence, shared
 from boxls.invariants.engine.inequality import Checks, Inequality
 from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.shapes import ByCoordinate, ByDirection, BySearch
@@ -69,13 +69,15 @@ def strict_slopes(model: Model) -> ByCoordinate:
     """|∇_i f(x*)| for the i in Z⁺(x*), and 0 for the rest. In floats, a lower bound."""
     solution = model.solution[None]
     on_bound = rooms(solution, model.lower, model.upper) == 0
-    outward = np.where(on_bound, slopes(model.gradients(solution)), 0).sum(axis=0)[0]
+    gradient = model.gradients(solution)
+    outward = np.where(on_bound, slopes(gradient), 0).sum(axis=0)[0]
     if not model.exact:
-        outward = outward - model.gradient_error(np.abs(solution), model.gradients(solution))[0]
+        outward = outward - model.gradient_error(np.abs(solution), gradient)[0]
     strict: ByCoordinate = np.maximum(outward, 0)
     return strict
 
 
+@shared
 def squared_distances(evidence: Evidence, allowance: Allowance) -> BySearch:
     """‖y_k^i − x*‖²; in floats, an upper bound."""
     squares = (evidence.points.values - evidence.model.solution) ** 2
@@ -142,6 +144,7 @@ def last_miss(evidence: Evidence) -> int | None:
     return evidence.stretch.first + int(misses[-1]) if len(misses) else -1
 
 
+@shared
 def _release_bound(evidence: Evidence) -> BySearch:
     model = evidence.model
     L: Values = model.L
@@ -149,6 +152,7 @@ def _release_bound(evidence: Evidence) -> BySearch:
     return slope_per_step * evidence.Delta_next[:, None]
 
 
+@shared
 def _on_bounds(evidence: Evidence) -> tuple[Mask, Mask]:
     """At x_k and at x_{k+1}, as far as the digits of a log show."""
     doubt = evidence.points.doubt

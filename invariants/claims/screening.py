@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from boxls.invariants.engine.shapes import ByTrial
 from boxls.invariants.engine.stretch import Searches, Stretch, Trials
 from boxls.spec.arithmetic import Integers, Mask, Numbers
+from boxls.spec.definitions import rooms
 from boxls.spec.setup import Setup
 
 T = TypeVar("T", bound=np.generic)
@@ -47,7 +48,7 @@ def screen(setup: Setup[float], stretch: Stretch) -> Obedience | None:
     of, sign, step = trials.k * len(setup.x0) + trials.i, trials.sign, trials.step
     lower, upper = np.array(setup.box.lower), np.array(setup.box.upper)
     y, f_y, nu = x[:-1].ravel(), np.append(f[0], searches.value)[:-1], nu.ravel()
-    below, above = (x[:-1] - lower).ravel(), (upper - x[:-1]).ravel()
+    below, above = rooms(x[:-1], lower, upper).reshape(2, -1)
     down = sign < 0
     room, bound = (
         np.where(down, below[of], above[of]),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.evidence import Evidence, shared
 from boxls.invariants.engine.inequality import Checks, Inequality
 from boxls.invariants.engine.shapes import ByIteration, BySearch, ByTrial
 from boxls.spec import constants
@@ -90,6 +90,7 @@ def _values_fit_gradient(evidence: Evidence, allowance: Allowance, move: BySearc
     )
 
 
+@shared
 def _value_noise(evidence: Evidence, allowance: Allowance) -> ByTrial:
     """The error of each trial's change of f."""
     error: ByTrial = 2 * allowance.value[evidence.displacements.at[0], 0]
@@ -141,6 +142,7 @@ def proposition_6(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
+@shared
 def uphill_margin(evidence: Evidence, allowance: Allowance) -> BySearch:
     """|∇_i f(y)| − L_iν/2: where it is not negative, the trial uphill cannot lower f."""
     return (

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.evidence import Evidence, shared
 from boxls.invariants.engine.inequality import Checks, Inequality
 from boxls.invariants.engine.shapes import ByDirection, ByIteration, BySearch
 from boxls.spec import constants
 from boxls.spec.arithmetic import Mask, Values
 from boxls.spec.definitions import generators, root
+
+_DOWN, _UP = np.eye(2, dtype=bool)[:, :, None, None]  # masks of the directions
 
 
 def theorem_1_printed(evidence: Evidence, allowance: Allowance) -> Checks:
@@ -28,8 +30,7 @@ def theorem_1_printed(evidence: Evidence, allowance: Allowance) -> Checks:
 
 def theorem_1_corrected(evidence: Evidence, allowance: Allowance) -> Checks:
     """(8) along those whose step did not end on the bound, which G(x_k, max Δ) is part of."""
-    check = _printed_bound(evidence, allowance)
-    yield replace(check, where=check.where & _ends_off_the_bound(evidence, allowance))
+    yield _printed_bound(evidence, allowance, _ends_off_the_bound(evidence, allowance))
 
 
 def theorem_1_sharp(evidence: Evidence, allowance: Allowance) -> Checks:
@@ -41,13 +42,14 @@ def theorem_1_sharp(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
-def _printed_bound(evidence: Evidence, allowance: Allowance) -> Inequality:
+def _printed_bound(
+    evidence: Evidence, allowance: Allowance, among: Mask | bool = True
+) -> Inequality:
     model = evidence.model
     success = constants.success_slope(evidence.p, model.L, model.root_n)
     failure = constants.failure_slope(evidence.p, model.L_max)
-    return _slope_bound(
-        evidence, allowance, success, failure, _certain_generators(evidence, evidence.Delta)
-    )
+    directions = _certain_generators(evidence, evidence.Delta) & among
+    return _slope_bound(evidence, allowance, success, failure, directions)
 
 
 def _ends_off_the_bound(evidence: Evidence, allowance: Allowance) -> Mask:
@@ -77,27 +79,34 @@ def _slope_bound(
     )
 
 
+@shared
 def _cases_of_theorem_1(evidence: Evidence) -> dict[str, Mask]:
     success, moved = evidence.successful[:, None], evidence.searches.alpha > 0
     on_lower, on_upper = evidence.room_next == 0
     inside = ~on_lower & ~on_upper
-    down, up = np.eye(2, dtype=bool)[:, :, None, None]
     return {
         "(1a) stays on the lower bound": success & on_lower & ~moved,
-        "(1b) moves onto the lower bound": on_lower & moved & down,
+        "(1b) moves onto the lower bound": on_lower & moved & _DOWN,
         "(2a) stays on the upper bound": success & on_upper & ~moved,
-        "(2b) moves onto the upper bound": on_upper & moved & up,
+        "(2b) moves onto the upper bound": on_upper & moved & _UP,
         "(3a) stays inside": success & inside & ~moved,
         "(3b) moves and ends inside": inside & moved,
-        "away from the bound that it moved onto": moved & ((on_lower & up) | (on_upper & down)),
+        "away from the bound that it moved onto": moved & ((on_lower & _UP) | (on_upper & _DOWN)),
         "unsuccessful iteration": ~success,
     }
 
 
+@shared
+def _generators(evidence: Evidence) -> Mask:
+    """G(x_k, Δ_k)."""
+    return generators(evidence.room, evidence.Delta[:, None])
+
+
+@shared
 def tangent_slopes(evidence: Evidence) -> BySearch:
     """The sizes of the entries of −∇f(x_k) projected on T(x_k, Δ_k)."""
-    downhill = (evidence.slope > 0) & generators(evidence.room, evidence.Delta[:, None])
-    return np.where(downhill.any(axis=0), np.abs(evidence.slope[0]), 0 * evidence.p.c)
+    downhill = (evidence.slope > 0) & _generators(evidence)
+    return np.where(downhill[0] | downhill[1], np.abs(evidence.slope[0]), 0 * evidence.p.c)
 
 
 def proposition_1(evidence: Evidence, allowance: Allowance) -> Checks:
@@ -117,9 +126,7 @@ def proposition_1(evidence: Evidence, allowance: Allowance) -> Checks:
 def proposition_2(evidence: Evidence, allowance: Allowance) -> Checks:
     """At x_k with ε = Δ_k, in squares."""
     squared_norm = (tangent_slopes(evidence) ** 2).sum(axis=1)
-    along_generators = np.where(
-        generators(evidence.room, evidence.Delta[:, None]), evidence.slope, 0
-    )
+    along_generators = np.where(_generators(evidence), evidence.slope, 0)
     yield Inequality(
         "‖(−∇f)_T‖² ≤ n·(the steepest generator's slope)²",
         squared_norm,
@@ -147,10 +154,15 @@ def theorem_2(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
+@shared
+def certain_c2(evidence: Evidence, allowance: Allowance) -> Values:
+    model = evidence.model
+    return constants.c2(evidence.p, model.L, model.L_max, allowance.certain_M_g, model.root_n)
+
+
 def theorem_4_search(evidence: Evidence, allowance: Allowance) -> Checks:
     """The finite reason why χ(x_k) → 0: the half of Theorem 4 that survives a search step."""
-    model = evidence.model
-    c_2 = constants.c2(evidence.p, model.L, model.L_max, allowance.certain_M_g, model.root_n)
+    model, c_2 = evidence.model, certain_c2(evidence, allowance)
     yield Inequality(
         "c₁Σχ² ≤ c₂²(Φ₀ − f_min)",
         model.c1 * evidence.so_far("squared_chi", np.add, allowance.certain_chi**2),

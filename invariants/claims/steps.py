@@ -3,7 +3,7 @@
 import numpy as np
 
 from boxls.invariants.engine.allowance import Allowance
-from boxls.invariants.engine.evidence import Evidence
+from boxls.invariants.engine.evidence import Evidence, shared
 from boxls.invariants.engine.inequality import Checks, Inequality, Relation
 from boxls.invariants.engine.shapes import BySearch
 from boxls.spec.arithmetic import EPSILON, Numbers
@@ -33,6 +33,7 @@ def feasibility(evidence: Evidence, allowance: Allowance) -> Checks:
     )
 
 
+@shared
 def _first_steps(evidence: Evidence) -> tuple[BySearch, BySearch]:
     """ν as rule A3 has it, and the doubt that printing leaves in it and in α̃_{k+1}."""
     steps, Delta = evidence.tentative, evidence.stretch.Delta

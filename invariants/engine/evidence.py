@@ -4,9 +4,10 @@ Each is computed when first asked for. None allows for rounding: that is allowan
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TypeVar
+from functools import cached_property, wraps
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from boxls.spec.constants import HasParameters
 from boxls.spec.definitions import criticality, potential, rooms, root, slopes
 
 T = TypeVar("T")
+_Quantity = TypeVar("_Quantity", bound=Callable[..., object])
 
 
 def _required(part: T | None, need: Need) -> T:
@@ -66,6 +68,7 @@ class Evidence:
         if totals.Delta_0 is None:
             totals.Delta_0 = self.Delta[0]
         self.Delta_0 = totals.Delta_0
+        self.shared: dict[object, object] = {}  # by the function that computes it
         self.iterations_done: Integers = stretch.first + 1 + np.arange(len(self.f))
 
     def so_far(self, name: str, combine: np.ufunc, values: ByIteration) -> ByIteration:
@@ -220,3 +223,15 @@ class Evidence:
         signed = trials.position[finite] - self.points.values[at]
         change = trials.value[finite] - self.f_y[at]
         return Displacements(at, signed, np.abs(signed), change, slope[at])
+
+
+def shared(quantity: _Quantity) -> _Quantity:
+    """Computes once for each stretch what several claims take from its evidence and allowance."""
+
+    @wraps(quantity)
+    def once(evidence: Evidence, *allowance: object) -> object:
+        if quantity not in evidence.shared:
+            evidence.shared[quantity] = quantity(evidence, *allowance)
+        return evidence.shared[quantity]
+
+    return cast(_Quantity, once)

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from boxls.invariants.engine.verdicts import Tally
 from boxls.invariants.rationals import plain
-from boxls.spec.arithmetic import Integers, Mask, Number, Numbers, Values
+from boxls.spec.arithmetic import Integers, Mask, Number, Numbers, Values, to_float
 
 T = TypeVar("T", bound=np.generic)
 Relation: TypeAlias = Literal["≤", "="]
 Side: TypeAlias = Values | Integers
+# Where an inequality holds, and a way to find where it is broken, which is seldom needed.
+_Comparison: TypeAlias = tuple[Mask, Callable[[Mask], Mask]]
 UNDERFLOW = 2.0**-1000  # covers what products lose below the normal range
-_LARGEST_RATIO = np.array(10**300, object)
 SIGNAL_TO_NOISE = 100  # the least that confirms a hypothesis
 
 
@@ -65,70 +66,82 @@ class Breach:
 def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
     """Add the outcome at each place to the tally, and return the first breach."""
     where = np.asarray(check.where)
-    if not (places := np.count_nonzero(where)):
+    if not (marked := int(np.count_nonzero(where))):
         return None
     left, right = np.asarray(check.left), np.asarray(check.right)
-    held, broken = (_compare_exactly if exact else _compare_floats)(check, left, right, where)
-    failures = int(np.count_nonzero(broken))
-    ratios = _ratios(left, right, held | broken if failures else held) if check.scaled else None
+    holds, find_breaches = (_compare_exactly if exact else _compare_floats)(check, left, right)
+    held = where & holds
+    places, passes = marked * held.size // where.size, int(np.count_nonzero(held))
+    broken = None
+    if passes < places and not np.count_nonzero(broken := find_breaches(where)):
+        broken = None
+    ratios = (
+        _ratios(left, right, held if broken is None else held | broken) if check.scaled else None
+    )
     if ratios is not None and check.signal is not None:
         ratios[held & (ratios > 1)] = 1
-    _count(tally, int(places) * held.size // where.size, held, failures, ratios)
+    _count(tally, places, passes, broken, ratios)
     if by_case and check.cases is not None:
-        where = np.broadcast_to(where, held.shape)
         for name, case in check.cases().items():
             if name not in tally.cases:
                 tally.cases[name] = Tally()
-            if count := int(np.count_nonzero(here := where & case)):
-                within = None if ratios is None else ratios[here]
-                failed = failures and int(np.count_nonzero(broken[here]))
-                _count(tally.cases[name], count, held[here], failed, within)
-    return _first_breach(check, left, right, broken) if failures else None
+            if marked := int(np.count_nonzero(here := where & case)):
+                count = marked * held.size // here.size
+                _count(
+                    tally.cases[name],
+                    count,
+                    count if passes == places else int(np.count_nonzero(held & here)),
+                    None if broken is None else broken & here,
+                    None if ratios is None else np.where(here, ratios, 0),
+                )
+    return None if broken is None else _first_breach(check, left, right, broken)
 
 
-def _compare_exactly(
-    check: Inequality, left: Numbers, right: Numbers, where: Mask
-) -> tuple[Mask, Mask]:
-    held = where & (left == right if check.relation == "=" else left <= right)
-    return held, where & ~held
+def _compare_exactly(check: Inequality, left: Numbers, right: Numbers) -> _Comparison:
+    holds = left == right if check.relation == "=" else left <= right
+    return holds, lambda where: where & ~holds
 
 
-def _compare_floats(
-    check: Inequality, left: Numbers, right: Numbers, where: Mask
-) -> tuple[Mask, Mask]:
+def _compare_floats(check: Inequality, left: Numbers, right: Numbers) -> _Comparison:
     """A NaN anywhere makes both comparisons false, and so leaves the check undecided."""
     excess = np.abs(left - right) if check.relation == "=" else left - right
     doubt = 0.0 if check.noise is None else check.noise()
     if isinstance(check.rounding, np.ndarray):
         doubt = doubt + check.rounding * (np.abs(left) + np.abs(right)) + UNDERFLOW
-    held = where & (excess <= -doubt)
-    broken = where & (excess > doubt)
+    holds = excess <= -doubt
     if check.signal is not None:
-        held |= where & (excess <= doubt) & (SIGNAL_TO_NOISE * doubt < check.signal)
-    if check.excuse is not None and np.count_nonzero(broken):
-        broken &= excess > doubt + check.excuse()
-    return held, broken
+        holds = holds | ((excess <= doubt) & (SIGNAL_TO_NOISE * doubt < check.signal))
+
+    def find_breaches(where: Mask) -> Mask:
+        broken = where & (excess > doubt)
+        if check.excuse is not None and np.count_nonzero(broken):
+            broken &= excess > doubt + check.excuse()
+        return broken
+
+    return holds, find_breaches
 
 
 def _ratios(left: Numbers, right: Numbers, decided: Mask) -> Numbers:
     """left / right where a check is decided and its bound is positive, and 0 elsewhere."""
-    ratios = np.zeros(decided.shape)
     wanted = decided & (right > 0)
-    if object not in (left.dtype, right.dtype):
-        return np.divide(left, right, out=ratios, where=wanted)
-    wanted &= left > 0
-    quotients = np.divide(left, right, out=np.empty(wanted.shape, object), where=wanted)
-    ratios[wanted] = np.minimum(quotients[wanted], _LARGEST_RATIO)
+    if not (left.dtype.hasobject or right.dtype.hasobject):
+        with np.errstate(all="ignore"):
+            return np.where(wanted, left / right, 0.0)
+    ratios: Numbers = np.zeros(wanted.shape, object)
+    np.divide(left, right, out=ratios, where=wanted & (left > 0))  # which spares some divisions
     return ratios
 
 
-def _count(tally: Tally, places: int, held: Mask, failures: int, ratios: Numbers | None) -> None:
-    passes = int(np.count_nonzero(held))
+def _count(
+    tally: Tally, places: int, passes: int, broken: Mask | None, ratios: Numbers | None
+) -> None:
+    failures = 0 if broken is None else int(np.count_nonzero(broken))
     tally.held += passes
     tally.violated += failures
     tally.undecided += places - passes - failures
     if ratios is not None and passes + failures:
-        tally.approach(ratios.item(ratios.argmax()))  # sooner than `max`, on a short array
+        ratios = ratios.ravel("K")
+        tally.approach(to_float(ratios.item(ratios.argmax())))  # sooner than `max`, if short
 
 
 def _first_breach(check: Inequality, left: Numbers, right: Numbers, broken: Mask) -> Breach:

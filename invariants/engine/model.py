@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from boxls.invariants.objectives.smooth import (
     typical_gradient_error,
     typical_value_error,
 )
-from boxls.invariants.rationals import plain, working_array, working_setup
+from boxls.invariants.rationals import plain, working_array, working_setup, working_type
 from boxls.spec import constants
 from boxls.spec.arithmetic import (
     EPSILON,
@@ -63,24 +64,23 @@ class Model:
         self.f0 = math.nan  # set by whoever reads the start of the run
         self.lower, self.upper = self.array(setup.box.lower), self.array(setup.box.upper)
         self.free: Mask = self.lower < self.upper
-        self.n = int(self.free.sum())
-        self.root_n: float = root(self.array([Fraction(self.n)]), above=True).item()
-        earlier = [0, *np.cumsum(self.free).tolist()[:-1]]
-        self.root_earlier: ByCoordinate = root(self.array(list(map(Fraction, earlier))), above=True)
-        self._exact_scale = tuple(map(Fraction, setup.scale or (1,) * len(setup.x0)))
+        *earlier, self.n = accumulate(self.free.tolist(), initial=0)
+        roots = root(self.array([*earlier, self.n]), above=True)
+        self.root_earlier: ByCoordinate = roots[:-1]
+        self.root_n: float = roots.item(-1)
+        self._exact_scale = tuple(map(Fraction, setup.scale or (1,)))
         self._scale = None if setup.scale is None else self.array(setup.scale)
 
         share = to_number(eta_share, "eta_share", exact=True)
         if not (isinstance(share, Fraction) and 0 < share < 1):
             raise InputError(f"eta_share must be in (0, 1), got {show_number(share)}")
-        # In Fractions even for a float run: c₁ is a difference of nearly equal numbers.
-        given = self.p.gamma, self.p.delta, self.p.theta, self.p.c
-        gamma, delta, theta, c = (Fraction(plain(value)) for value in given)
+        # In rationals even for a float run: c₁ is a difference of nearly equal numbers.
+        given = self.p.gamma, self.p.delta, self.p.theta, self.p.c, share
+        gamma, delta, theta, c, share = map(working_type() if self.exact else Fraction, given)
         p = Parameters(gamma, delta, theta, c)
         eta, sharp_eta = share * constants.eta_limit(p), share * constants.sharp_eta_limit(p)
-        self.eta, self.c1 = self.number(eta), self.number(constants.c1(p, eta))
-        self.sharp_eta = self.number(sharp_eta)
-        self.sharp_c1 = self.number(constants.sharp_c1(p, sharp_eta))
+        falls = constants.c1(p, eta), constants.sharp_c1(p, sharp_eta)
+        self.eta, self.sharp_eta, self.c1, self.sharp_c1 = self.array([eta, sharp_eta, *falls])
 
     def array(self, numbers: Sequence[Number]) -> Numbers:
         if self.exact:
@@ -125,6 +125,8 @@ class Model:
     def L_i(self) -> ByCoordinate:
         derived, stated = self.smooth.coordinate_lipschitz, self._known.coordinate_lipschitz
         curvatures = stated if isinstance(stated, tuple) else derived
+        if self._scale is None:
+            return self.array(curvatures)
         pairs = zip(curvatures, self._exact_scale, strict=True)
         return self.array([curvature * size**2 for curvature, size in pairs])
 
@@ -184,7 +186,7 @@ class Model:
             error = typical_gradient_error(self._per_x(slopes), float(smooth.lipschitz), reach)
         if isinstance(stated := self._known.gradient_error, tuple):
             error = error + self.array(stated)
-        return np.where(self.free, self._unscaled(error), 0.0)
+        return np.asfortranarray(self._on_free_coordinates(self._unscaled(error)))
 
     def value_error(self, reach: Numbers, values: Numbers, slopes: Numbers) -> Numbers:
         """The same for f, which has these values at that point."""
@@ -213,8 +215,11 @@ class Model:
 
     def _in_run_variables(self, slopes: Callable[..., Numbers], *points: Numbers) -> Numbers:
         """The chain rule for x = scale·z. A fixed coordinate is no variable, and has no slope."""
-        found = slopes(*map(self._unscaled, points))
-        return np.where(self.free, self._unscaled(found), 0 * self.p.c)
+        found = self._unscaled(slopes(*map(self._unscaled, points)))
+        return np.asfortranarray(self._on_free_coordinates(found))  # laid out as a stretch is
+
+    def _on_free_coordinates(self, rows: Numbers) -> Numbers:
+        return rows if self.n == len(self.free) else np.where(self.free, rows, 0 * self.p.c)
 
     def _unscaled(self, points: Numbers) -> Numbers:
         return points if self._scale is None else points * self._scale
@@ -246,4 +251,4 @@ def _validated(known: Known, size: int) -> Known:
             if len(entries) != size:
                 raise InputError(f"{name} has length {len(entries)}, but x0 has length {size}")
             facts[name] = tuple(number(entry, name) for entry in entries)
-    return replace(known, **facts)
+    return replace(known, **facts) if facts else known

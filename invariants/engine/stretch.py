@@ -1,17 +1,11 @@
-"""A stretch: consecutive iterations as arrays, built from a trace's records or a log's rows."""
+"""A stretch: consecutive iterations as arrays. collector.py builds one from a trace's records."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Generic
+from dataclasses import dataclass
 
 import numpy as np
 
 from boxls.invariants.engine.shapes import BySearch, ByTrial
-from boxls.invariants.rationals import working_array
-from boxls.spec.arithmetic import Integers, Mask, N, Number, Numbers
-from boxls.spec.records import Evaluation, Iteration, Proposal, Record, Search, Start
-from boxls.spec.setup import Setup
+from boxls.spec.arithmetic import Integers, Mask, Numbers
 
 
 @dataclass(frozen=True)
@@ -99,130 +93,3 @@ def _changed(column: Column) -> Mask:
     nearly_a_unit = np.maximum(before - 4 * np.spacing(np.abs(column.values[:-1])), 0.0)
     least = np.where(same_place, nearly_a_unit, before + after)
     return np.abs(np.diff(column.values, axis=0)) > least
-
-
-def _undoubted(values: Numbers) -> Column:
-    return Column(values, np.zeros(values.shape, int))
-
-
-def _float_array(numbers: Sequence[Number]) -> Numbers:
-    return np.fromiter(numbers, float, len(numbers))
-
-
-def _integers(numbers: list[int]) -> Integers:
-    return np.fromiter(numbers, int, len(numbers))
-
-
-class Collector(Generic[N]):
-    """Gathers records, and gives up the whole iterations among them as stretches."""
-
-    def __init__(self, setup: Setup[N]) -> None:
-        self.records: list[Record[N]] = []  # trials, searches and iterations, to be appended to
-        self.size = 0  # how many of those make whole iterations
-        self._array = working_array if setup.exact else _float_array
-        self._first = 0
-        self._value: Number = math.nan  # with x and α̃, at the start of the next stretch
-        self._x: tuple[N, ...] = setup.x0
-        self._tentative: tuple[N, ...] = tuple(setup.first_tentative)
-
-    def start(self, record: Start[N]) -> None:
-        self._value = record.value
-
-    def end_iteration(self, record: Iteration[N]) -> None:
-        self.records.append(record)
-        self.size = len(self.records)
-
-    def add_proposal(self, record: Proposal[N]) -> None:
-        """Move the start of the next stretch. Whatever came before must have been taken."""
-        if record.accepted:
-            self._x, self._value = record.x, record.value
-
-    def take(self) -> Stretch:
-        value, point = self._value, list(self._x)
-        values, points, steps = [value], point.copy(), list(self._tentative)
-        trials: list[Evaluation[N]] = []
-        searches: list[Search[N]] = []
-        iterations: list[Iteration[N]] = []
-        search_ends: list[int] = []  # the trials so far
-        iteration_ends: list[int] = []  # the searches and the trials so far
-        for record in self.records[: self.size]:
-            if type(record) is Evaluation:
-                trials.append(record)
-            elif type(record) is Search:
-                searches.append(record)
-                search_ends.append(len(trials))
-                point[record.i], value = record.position, record.value
-            elif type(record) is Iteration:
-                iterations.append(record)
-                iteration_ends += len(searches), len(trials)
-                values.append(value)
-                points += point
-                steps += record.tentative
-        # numpy reads one flat list faster than many short rows.
-        x, tentative = (self._array(rows).reshape(len(values), -1) for rows in (points, steps))
-        stretch = Stretch(
-            self._first,
-            (x[1:] != x[:-1]).any(axis=1),
-            _undoubted(self._array(values)),
-            _undoubted(tentative.max(axis=1)),
-            _undoubted(tentative),
-            _undoubted(x),
-        )
-        if details := self._details(searches, trials, _integers(iteration_ends)):
-            moved = np.asarray((details[0].alpha > 0).any(axis=1))
-            stretch = replace(
-                stretch,
-                successful=stretch.successful | moved,
-                searches=details[0],
-                trials=details[1],
-                orderly=self._is_orderly(details[1], search_ends, iterations, moved),
-            )
-        del self.records[: self.size]
-        self._value, self._x, self._tentative = value, tuple(point), iterations[-1].tentative
-        self._first, self.size = self._first + len(iterations), 0
-        return stretch
-
-    def _details(
-        self, searches: list[Search[N]], trials: list[Evaluation[N]], ends: Integers
-    ) -> tuple[Searches, Trials] | None:
-        """None if the records break rule A2 and so form no table."""
-        count, size = len(ends) // 2, len(self._x)
-        whole = np.array_equal(ends[::2], size * np.arange(1, count + 1))
-        if not whole or [search.i for search in searches] != list(range(size)) * count:
-            return None
-
-        def table(numbers: list[N]) -> BySearch:
-            return self._array(numbers).reshape(count, size)
-
-        return Searches(
-            table([search.nu for search in searches]),
-            _integers([search.sign for search in searches]).reshape(count, size),
-            table([search.alpha for search in searches]),
-            table([search.value for search in searches]),
-        ), Trials(
-            _owners(ends[1::2]),
-            _integers([trial.i for trial in trials]),
-            _integers([trial.sign for trial in trials]),
-            self._array([trial.step for trial in trials]),
-            self._array([trial.position for trial in trials]),
-            self._array([trial.value for trial in trials]),
-        )
-
-    def _is_orderly(
-        self, trials: Trials, search_ends: list[int], iterations: list[Iteration[N]], moved: Mask
-    ) -> bool:
-        k, i = np.divmod(_owners(_integers(search_ends)), len(self._x))
-        numbers = list(range(self._first, self._first + len(iterations)))
-        return (
-            np.array_equal(k, trials.k)
-            and np.array_equal(i, trials.i)
-            and [record.k for record in iterations] == numbers
-            and [record.successful for record in iterations] == moved.tolist()
-        )
-
-
-def _owners(ends: Integers) -> Integers:
-    """For each trial, the number of the search or iteration that holds it."""
-    counts = ends.copy()
-    counts[1:] -= ends[:-1]
-    return np.arange(len(ends)).repeat(counts)

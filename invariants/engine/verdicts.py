@@ -1,10 +1,10 @@
 """What checking finds: a tally for each claim, and the first violation of each."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from boxls.spec.arithmetic import Number, format_number, show_number, to_float
+from boxls.spec.arithmetic import Number, format_number, show_number
 from boxls.spec.formats.console import readable
 
 NO_OCCASION = "its hypotheses were met nowhere in the run"
@@ -119,16 +119,17 @@ class Tally:
             return None
         return str(self.missing or NO_OCCASION)
 
-    def approach(self, ratio: Number | None) -> None:
-        if ratio is not None and (self.closest is None or ratio > self.closest):
-            self.closest = max(min(to_float(ratio), 1e308), self.closest or 0.0)
+    def approach(self, ratio: float) -> None:
+        if self.closest is None or ratio > self.closest:
+            self.closest = 1e308 if ratio > 1e308 else ratio if ratio > 0 else 0.0
 
     def add(self, other: "Tally") -> None:
         """Count the checks of another run as well."""
         self.held += other.held
         self.violated += other.violated
         self.undecided += other.undecided
-        self.approach(other.closest)
+        if other.closest is not None:
+            self.approach(other.closest)
         self.violation = self.violation or other.violation
         for name, case in other.cases.items():
             if name not in self.cases:
@@ -168,6 +169,9 @@ class Report(Mapping[str, Tally]):
 
     def __len__(self) -> int:
         return len(self._tallies)
+
+    def items(self) -> ItemsView[str, Tally]:
+        return self._tallies.items()  # faster than Mapping's
 
     @property
     def violations(self) -> list[Violation]:

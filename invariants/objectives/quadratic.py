@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from boxls.invariants.objectives.smooth import Smooth
 from boxls.invariants.objectives.spectrum import spectrum_bounds
+from boxls.invariants.objectives.unrolled import MOST_VARIABLES, Formula, unrolled
 from boxls.invariants.rationals import working_array, working_type
 from boxls.spec.arithmetic import (
     EPSILON,
@@ -24,6 +25,7 @@ from boxls.spec.arithmetic import (
 from boxls.spec.errors import InputError
 
 _Exact: TypeAlias = NDArray[np.object_]  # of Fractions or ints
+_FORMULAS = "in_floats", "_in_gmp"
 
 
 class Quadratic(Smooth):
@@ -47,9 +49,6 @@ class Quadratic(Smooth):
         self._shape = (size,)
         self._float_A, self._float_b = self._A.astype(float), self._b.astype(float)
         self._half_A, self._float_constant = self._float_A / 2, float(self.constant)
-        self._parabola: tuple[float, float] | None = None
-        if size == 1:
-            self._parabola = self._half_A.item(), self._float_b.item()
 
     @classmethod
     def least_squares(cls, matrix: object, target: object) -> "Quadratic":
@@ -62,11 +61,11 @@ class Quadratic(Smooth):
 
     @cached_property
     def A(self) -> tuple[tuple[Fraction, ...], ...]:
-        return tuple(tuple(map(Fraction, row)) for row in self._A.tolist())
+        return tuple(map(_fractions_of, self._A))
 
     @cached_property
     def b(self) -> tuple[Fraction, ...]:
-        return tuple(map(Fraction, self._b.tolist()))
+        return _fractions_of(self._b)
 
     def __repr__(self) -> str:
         A = ", ".join(_literal(row) for row in self.A)
@@ -89,24 +88,34 @@ class Quadratic(Smooth):
     def __call__(self, x: object) -> Number:
         x = x if type(x) is np.ndarray and x.shape == self._shape else self._point(x)
         if not x.dtype.hasobject:
-            if self._parabola is not None:  # the same operations, without three calls of numpy
-                (half_a, b_0), t = self._parabola, float(x.item())
-                return t * (half_a * t + b_0) + self._float_constant
-            return float(x.dot(self._half_A.dot(x) + self._float_b)) + self._float_constant
+            return float(self.in_floats(x))
         if self._is_small_in_gmp(x):
-            half_A, linear, constant = self._in_gmp
-            exact_value: Fraction = x.dot(half_A.dot(x) + linear) + constant
-            return exact_value
+            return self._in_gmp(x)
         A, b, scale = self._integers
         z, unit = _over_one_denominator(x)
         value = _kind(x)(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit)
         return value + self.constant if self.constant else value
+
+    @cached_property
+    def in_floats(self) -> Formula[float]:
+        """f alone, for a caller whose points are sure to be n floats."""
+        half_A, b, constant = self._half_A, self._float_b, self._float_constant
+        if len(b) <= MOST_VARIABLES:
+            return unrolled(self._float_A.tolist(), b.tolist(), constant)
+        return lambda x: float(x.dot(half_A.dot(x) + b)) + constant
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the formulas, which cannot be pickled."""
+        return {name: part for name, part in vars(self).items() if name not in _FORMULAS}
 
     def gradient(self, x: object) -> Numbers:
         gradient: Numbers = self.gradients(self._point(x)[None])[0]
         return gradient
 
     def gradients(self, points: Numbers) -> Numbers:
+        if points.dtype == object and self._is_small_in_gmp(points):
+            gradients: Numbers = points @ self._gmp_rows[:-1] + self._gmp_rows[-1]
+            return gradients  # for half the products of a sweep
         return self.sweep_slopes(points, points)
 
     def sweep_slopes(self, before: Numbers, after: Numbers) -> Numbers:
@@ -116,12 +125,13 @@ class Quadratic(Smooth):
             return slopes
         A, b, scale = self._integers
         (old, new), unit = _over_one_denominator(np.stack([before, after]))
-        sums = new @ np.triu(A, 1) + old @ np.tril(A) + unit * b
+        earlier, rest = _triangles(A)
+        sums = new @ earlier + old @ rest + unit * b
         rational_slopes: Numbers = np.frompyfunc(_kind(before), 2, 1)(sums, scale * unit)
         return rational_slopes
 
     def value_error(self, reach: Numbers) -> Numbers:
-        """Two inner products of n terms, three sums, and the rounding of the coefficients."""
+        """Either formula rounds a term at most 2n + 3 times, its coefficient included."""
         terms = (reach @ np.abs(self._half_A) + np.abs(self._float_b)) * reach
         error: Numbers = (
             (len(self._b) + 4) * EPSILON * (terms.sum(axis=1) + abs(self._float_constant))
@@ -136,7 +146,7 @@ class Quadratic(Smooth):
 
     @cached_property
     def coordinate_lipschitz(self) -> tuple[Fraction, ...]:
-        return tuple(abs(Fraction(entry)) for entry in self._A.diagonal().tolist())
+        return tuple(map(abs, _fractions_of(self._A.diagonal())))
 
     @property
     def lipschitz(self) -> Fraction:
@@ -179,21 +189,26 @@ class Quadratic(Smooth):
 
     @cached_property
     def _float_sweep(self) -> tuple[Numbers, Numbers, Numbers]:
-        return np.triu(self._float_A, 1), np.tril(self._float_A), self._float_b
+        return *_triangles(self._float_A), self._float_b
 
     def _is_small_in_gmp(self, points: Numbers | _Exact) -> bool:
         """If so, its own arithmetic costs less than a detour through integers."""
         kind = _kind(points)
-        return len(self._b) <= 8 and kind is not Fraction and kind is working_type()
+        return len(self._b) <= MOST_VARIABLES and kind is not Fraction and kind is working_type()
 
     @cached_property
-    def _in_gmp(self) -> tuple[Numbers, Numbers, Fraction]:
-        return working_array(self.A) / 2, working_array(self.b), working_type()(self.constant)
+    def _in_gmp(self) -> Formula[Fraction]:
+        *A, b = self._gmp_rows.tolist()
+        return unrolled(A, b, working_type()(self.constant))
+
+    @cached_property
+    def _gmp_rows(self) -> Numbers:
+        """A, and b below it."""
+        return np.array([working_array(row) for row in (*self.A, self.b)])
 
     @cached_property
     def _gmp_sweep(self) -> tuple[Numbers, Numbers, Numbers]:
-        half_A, b, _ = self._in_gmp
-        return np.triu(2 * half_A, 1), np.tril(2 * half_A), b
+        return *_triangles(self._gmp_rows[:-1]), self._gmp_rows[-1]
 
     @cached_property
     def _integers(self) -> tuple[_Exact, _Exact, int]:
@@ -206,6 +221,18 @@ class Quadratic(Smooth):
         if point.shape != self._b.shape:
             raise InputError(f"the quadratic has {len(self._b)} variables, but x has {point.size}")
         return point
+
+
+def _triangles(A: Numbers | _Exact) -> tuple[Numbers, Numbers]:
+    """The part above the diagonal, and the rest."""
+    places = np.arange(len(A))
+    above = places[:, None] < places
+    return np.where(above, A, 0), np.where(above, 0, A)
+
+
+def _fractions_of(coefficients: Numbers) -> tuple[Fraction, ...]:
+    entries = coefficients.tolist()
+    return tuple(entries if coefficients.dtype == object else map(Fraction, entries))
 
 
 def _to_fractions(numbers: Numbers | _Exact) -> _Exact:
@@ -251,7 +278,7 @@ def _literal(values: tuple[Fraction, ...]) -> str:
     words = []
     for value in values:
         spellings = [str(value) if value.denominator == 1 else repr(value)]
-        if float(value) == value:
+        if float(value).as_integer_ratio() == value.as_integer_ratio():
             spellings.append(repr(float(value)))
         words.append(min(spellings, key=len))
     return f"[{', '.join(words)}]"

@@ -112,7 +112,7 @@ class UserGradient(Differentiable):
     def gradients(self, points: Numbers) -> Numbers:
         exact = points.dtype == object
         rows = [self._checked(point, exact) for point in points]
-        return working_array(rows) if exact else np.array(rows)
+        return np.array(list(map(working_array, rows))) if exact else np.array(rows)
 
     def _checked(self, point: Numbers, exact: bool) -> list[Number]:
         point = np.array(list(map(plain, point)), object) if exact else point.copy()

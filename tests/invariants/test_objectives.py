@@ -1,6 +1,7 @@
 """The constants and error bounds of Quadratic and the other families, against exact arithmetic."""
 
 import math
+import pickle
 import re
 from fractions import Fraction as F
 
@@ -12,6 +13,7 @@ from boxls import Quadratic
 from boxls.invariants.objectives.families import LogSumExp, RippledQuadratic
 from boxls.invariants.objectives.smooth import Smooth, UserGradient
 from boxls.invariants.objectives.spectrum import spectrum_bounds
+from boxls.invariants.objectives.unrolled import MOST_VARIABLES
 from boxls.invariants.rationals import working_array
 from support.small_runs import Spy
 
@@ -36,6 +38,33 @@ def test_values_and_gradients_in_both_arithmetics():
     assert f.gradient([F(3), F(1, 2)]).tolist() == [F(43, 6), F(-1, 2)]
     assert f.gradient([3, 0.5]) == pytest.approx([43 / 6, -0.5])
     assert type(f(np.array([3, 1], object))) is F
+
+
+@pytest.mark.parametrize("n", range(1, MOST_VARIABLES + 3))
+def test_each_size_is_exact_in_rationals_and_within_its_bound_in_floats(n):
+    rng = np.random.default_rng(n)
+    A, b = fractions(rng.normal(size=(n, n))) / 3, fractions(rng.normal(size=n)) / 7
+    f = Quadratic(A, b, F(1, 3))
+    points = rng.normal(size=(20, n)) * 10.0 ** rng.integers(-3, 4, (20, n))
+    for x, error in zip(points, f.value_error(abs(points)), strict=True):
+        at = fractions(x)
+        value = at @ A @ at / 2 + b @ at + F(1, 3)
+        assert f(at) == f(working_array(at)) == value
+        assert f.gradient(working_array(at)).tolist() == ((A + A.T) @ at / 2 + b).tolist()
+        assert abs(F(f(x)) - value) <= error
+
+
+@pytest.mark.parametrize("n", [2, MOST_VARIABLES + 1])
+def test_a_quadratic_that_has_been_used_can_be_pickled(n):
+    f, x = Quadratic(np.eye(n), np.ones(n), 1), np.arange(n) / 4
+    points = x, fractions(x), working_array(fractions(x))
+    values = list(map(f, points))
+    assert list(map(pickle.loads(pickle.dumps(f)), points)) == values
+
+
+def test_a_value_beyond_the_floats_is_infinite():
+    assert Quadratic([[1]])([1e200]) == math.inf
+    assert Quadratic([[-1]])([1e200]) == -math.inf
 
 
 def test_only_the_symmetric_part_counts():

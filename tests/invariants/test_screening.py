@@ -142,3 +142,22 @@ def test_a_stretch_that_lacks_a_part_is_not_screened():
     trace = trace_of(0)
     for part in ("searches", "trials", "x", "tentative"):
         assert screen(trace.setup, replace(stretch_of(trace), **{part: None})) is None
+
+
+@pytest.mark.parametrize("screened_size", [0, math.inf])
+def test_records_of_a_subclass_or_with_numpy_scalars_count_as_any(monkeypatch, screened_size):
+    def own(record):
+        parts = {field.name: getattr(record, field.name) for field in fields(record)}
+        if isinstance(record, Iteration):
+            parts["successful"] = np.bool_(record.successful)
+        return type("Own", (type(record),), {})(**parts)
+
+    trace = trace_of(2)
+    theirs = replace(trace, records=list(map(own, trace.records)))
+    assert report(monkeypatch, theirs, screened_size) == report(monkeypatch, trace, screened_size)
+
+
+def test_what_is_no_record_is_refused():
+    trace = trace_of(2)
+    with pytest.raises(ValueError, match="the trace holds 'end', which is not a record"):
+        boxls.check_trace(replace(trace, records=[*trace.records[:-1], "end"]))

@@ -96,7 +96,7 @@ def test_the_first_breach_the_closest_approach_and_the_cases():
     assert tally.closest == 0.25
     check = Inequality("", np.array([F(10**400)]), F(1))
     judge(check, tally, exact=True, by_case=False)
-    assert tally.closest == 1e300
+    assert tally.closest == 1e308
 
 
 def test_tallies_add_up():
@@ -245,7 +245,7 @@ def test_the_constants_follow_a_change_of_scale():
     model = Model(setup, fun)
     assert (model.L, list(model.L_i), model.extent[1]) == (16, [16, 12], F(-1, 2))
     assert model.extent[0] == pytest.approx(4 * 12**0.5)
-    assert model.gradients(model.array([[1, 1]])).tolist() == [[12, 12]]
+    assert model.gradients(model.array([1, 1])[None]).tolist() == [[12, 12]]
     model = Model(setup, fun, Known(lipschitz=5, gradient_bound=7, solution=[1, -6]))
     assert (model.L, model.extent, list(model.solution)) == (80, (28, F(-1, 2)), [F(1, 4), -3])
     assert Model(setup, fun, Known(f_min=-9)).extent[1] == -9

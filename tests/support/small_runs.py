@@ -9,9 +9,9 @@ import numpy as np
 
 import boxls
 from boxls.invariants.engine.allowance import Allowance
+from boxls.invariants.engine.collector import Collector
 from boxls.invariants.engine.evidence import Evidence, RunningTotals
 from boxls.invariants.engine.model import Model
-from boxls.invariants.engine.stretch import Collector
 from boxls.spec.records import Evaluation, Iteration, Search, Start
 
 PAPER = {"gamma": 1, "delta": F(1, 2), "theta": F(1, 2), "c": 1}
