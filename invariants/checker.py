@@ -136,22 +136,22 @@ class TraceChecker(StretchChecker):
         self.read((record,))
 
     def read(self, records: Iterable[Record[Any]]) -> None:
-        gather = self._collector.records.append
+        collector, gathered = self._collector, self._collector.records
         for record in records:
             if type(record) is Evaluation or type(record) is Search:
-                gather(record)
+                gathered.append(record)
                 if self._live:
                     self._apply_rules()
+            elif type(record) is Iteration:
+                collector.end_iteration(record)
+                if self._live or collector.size >= STRETCH_SIZE:
+                    self._check_collected()
             else:
                 self._pass_milestone(record)
 
     def _pass_milestone(self, record: Record[Any]) -> None:
         collector = self._collector
-        if type(record) is Iteration:
-            collector.end_iteration(record)
-            if self._live or collector.size >= STRETCH_SIZE:
-                self._check_collected()
-        elif type(record) is Proposal:
+        if type(record) is Proposal:
             # A stretch ends here, so that each iteration is judged from the point where it starts.
             self._check_collected()
             self._totals.evaluations += 1

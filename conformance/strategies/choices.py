@@ -51,6 +51,7 @@ def chosen(draw: st.DrawFn, make: Callable[[Chooser], T]) -> T:
     return make(Chooser(lambda count: draw(_places(count))))
 
 
+@cache
 def listed(text: str) -> tuple[Fraction, ...]:
     return tuple(map(Fraction, text.split()))
 

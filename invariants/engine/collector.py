@@ -42,57 +42,73 @@ class Collector(Generic[N]):
             self._x, self._value = record.x, record.value
 
     def take(self) -> Stretch:
-        # Each list holds a table, row after row: numpy reads that faster than many short rows.
         value, point = self._value, list(self._x)
-        values, points, steps = [value], point.copy(), list(self._tentative)
-        trials: list[N] = []
-        searches: list[N] = []
-        trial_labels: list[int] = []
-        search_labels: list[int] = []
-        iteration_labels: list[int] = []
-        searched = ended = 0
+        values, points, steps = [value], point.copy(), list(self._tentative)  # tables, row by row
+        trials: list[Evaluation[N]] = []
+        searches: list[Search[N]] = []
+        iterations: list[Iteration[N]] = []
+        trials_by_search: list[int] = []  # how many there were by its end, as in the next two
+        trials_by_iteration: list[int] = []
+        searches_by_iteration: list[int] = []
         for record in self.records[: self.size]:
             if type(record) is Evaluation:
-                trials += record.step, record.position, record.value
-                trial_labels += ended, record.i, record.sign, searched
+                trials.append(record)
             elif type(record) is Search:
-                point[record.i], value = record.position, record.value
-                searches += record.nu, record.alpha, value
-                search_labels += record.i, record.sign
-                searched += 1
+                point[record.i] = record.position
+                value = record.value
+                searches.append(record)
+                trials_by_search.append(len(trials))
             elif type(record) is Iteration:
-                iteration_labels += record.k, record.successful, searched
+                iterations.append(record)
                 values.append(value)
                 points += point
                 steps += record.tentative
-                self._tentative = record.tentative
-                ended += 1
+                trials_by_iteration.append(len(trials))
+                searches_by_iteration.append(len(searches))
         del self.records[: self.size]
-        first, n = self._first, len(point)
-        self._value, self._x, self._first, self.size = value, tuple(point), first + ended, 0
+        first, n, count = self._first, len(point), len(iterations)
+        self._value, self._x, self._tentative = value, tuple(point), iterations[-1].tentative
+        self._first, self.size = first + count, 0
 
-        x, tentative = _columns(self._array(points), n).T, _columns(self._array(steps), n).T
+        x, tentative = _table(self._array(points), n), _table(self._array(steps), n)
         f, Delta = _undoubted(self._array(values)), _undoubted(tentative.max(axis=1))
         states = f, Delta, _undoubted(tentative), _undoubted(x)
         successful: Mask = (x[1:] != x[:-1]).any(axis=1)
-        numbers, flags, ends = _columns(_integers(iteration_labels), 3)
-        order, signs = _integers(search_labels).reshape(-1, 2).T
-        k = np.arange(ended)
-        if (ends != n * (k + 1)).any() or (order.reshape(-1, n) != np.arange(n)).any():
+        whole_sweeps = searches_by_iteration == list(range(n, n * count + 1, n))
+        if not whole_sweeps or [search.i for search in searches] != list(range(n)) * count:
             return Stretch(first, successful, *states)  # the searches break A2, and form no table
-        by_search = _columns(self._array(searches), 3 * n)
-        nu, alpha, reached = (by_search[field::3].T for field in range(3))
-        trial_k, i, sign, within = _columns(_integers(trial_labels), 4)
-        moved = (alpha > 0).any(axis=1)
-        misplaced = (within != trial_k * n + i).any()
-        return Stretch(
-            first,
-            successful | moved,
-            *states,
-            Searches(nu, _columns(signs, n).T, alpha, reached),
-            Trials(trial_k, i, sign, *_columns(self._array(trials), 3)),
-            orderly=not (misplaced or ((numbers != first + k) | (flags != moved)).any()),
+        by_search = self._searches(searches, n)
+        by_trial = self._trials(trials, _owners(trials_by_iteration, len(trials)))
+        moved = (by_search.alpha > 0).any(axis=1)
+        orderly = (
+            [iteration.k for iteration in iterations] == list(range(first, first + count))
+            and [iteration.successful for iteration in iterations] == moved.tolist()
+            and bool((_owners(trials_by_search, len(trials)) == by_trial.k * n + by_trial.i).all())
         )
+        return Stretch(first, successful | moved, *states, by_search, by_trial, orderly)
+
+    def _searches(self, searches: list[Search[N]], n: int) -> Searches:
+        return Searches(
+            _table(self._array([search.nu for search in searches]), n),
+            _table(_integers([search.sign for search in searches]), n),
+            _table(self._array([search.alpha for search in searches]), n),
+            _table(self._array([search.value for search in searches]), n),
+        )
+
+    def _trials(self, trials: list[Evaluation[N]], k: Integers) -> Trials:
+        return Trials(
+            k,
+            _integers([trial.i for trial in trials]),
+            _integers([trial.sign for trial in trials]),
+            self._array([trial.step for trial in trials]),
+            self._array([trial.position for trial in trials]),
+            self._array([trial.value for trial in trials]),
+        )
+
+
+def _owners(ends: list[int], count: int) -> Integers:
+    """For each of this many entries, the number of its group, from where each group ends."""
+    return np.bincount(_integers(ends), minlength=count + 1)[:count].cumsum()
 
 
 def _floats(numbers: Sequence[Number]) -> Numbers:
@@ -111,9 +127,9 @@ def _packed(numbers: Sequence[Number], code: str, kind: type[T]) -> NDArray[T]:
         return np.array(numbers, kind)
 
 
-def _columns(rows: NDArray[T], width: int) -> NDArray[T]:
-    """Each in one piece of memory. numpy is then fast along k, however small n is."""
-    return rows.reshape(-1, width).T.copy()
+def _table(rows: NDArray[T], width: int) -> NDArray[T]:
+    """With each column in one piece of memory: numpy is then fast along k, however small n is."""
+    return np.asfortranarray(rows.reshape(-1, width))
 
 
 def _undoubted(values: Numbers) -> Column:
