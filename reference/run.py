@@ -121,7 +121,7 @@ class Run(Generic[N]):
                 return
             if self._pauses_before_iteration():
                 return
-            self.iteration_start = State(self._x.tolist(), state.value, state.tentative)
+            self.iteration_start = State(list(state.x), state.value, state.tentative)
             self.iteration_values = []
             self._trials = iteration(state, setup.box, setup.parameters, self.observe)
             if (trial := next(self._trials, None)) is not None:

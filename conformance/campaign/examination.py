@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from boxls.conformance.strategies.choices import Chooser
 from boxls.conformance.strategies.objectives import (
@@ -22,8 +22,9 @@ from boxls.invariants.objectives.known import Known
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.invariants.rationals import working_setup
 from boxls.reference.run import Run, drive
+from boxls.reference.values import Point
 from boxls.spec.claims import AS_PRINTED, SOUND
-from boxls.spec.records import Record, Status
+from boxls.spec.records import Observer, Record, Status
 from boxls.spec.setup import Setup
 from boxls.spec.witnesses import Witness
 
@@ -49,6 +50,16 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+class RunOnLists(Run[float]):
+    """The same run, with no scale, for a formula that reads lists: they are faster to copy."""
+
+    def __init__(self, setup: Setup[float], maxiter: int, observe: Observer[float]) -> None:
+        super().__init__(setup, maxiter, observe)
+        self.state.x = list(setup.x0)
+        self._x = cast(Point, self.state.x)
+        self.point = self.x
+
+
 @dataclass(frozen=True)
 class Experiment:
     """One run and its checks: all that a problem file needs to replay it."""
@@ -65,9 +76,10 @@ class Experiment:
     def perform(self) -> tuple[Status, Report]:
         setup = working_setup(self.setup)
         records: list[Record[Any]] = []
-        run = Run(setup, self.maxiter, records.append)
         is_float_quadratic = type(self.fun) is Quadratic and not setup.exact
-        drive(run, self.fun.in_floats if is_float_quadratic else self.fun, self.maxfev)
+        formula = self.fun.float_formula if is_float_quadratic else None
+        run = (Run if formula is None else RunOnLists)(setup, self.maxiter, records.append)
+        drive(run, formula or self.fun, self.maxfev)
         model = Model(setup, self.fun, self.known, self.eta_share)
         return run.status, check_records(TraceChecker(model, self.claims, by_case=True), records)
 

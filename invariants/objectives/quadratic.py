@@ -25,7 +25,7 @@ from boxls.spec.arithmetic import (
 from boxls.spec.errors import InputError
 
 _Exact: TypeAlias = NDArray[np.object_]  # of Fractions or ints
-_FORMULAS = "in_floats", "_in_gmp"
+_FORMULAS = "float_formula", "_gmp_formula"
 
 
 class Quadratic(Smooth):
@@ -88,21 +88,22 @@ class Quadratic(Smooth):
     def __call__(self, x: object) -> Number:
         x = x if type(x) is np.ndarray and x.shape == self._shape else self._point(x)
         if not x.dtype.hasobject:
-            return float(self.in_floats(x))
+            if (formula := self.float_formula) is not None:
+                return float(formula(x.tolist()))
+            return float(x.dot(self._half_A.dot(x) + self._float_b)) + self._float_constant
         if self._is_small_in_gmp(x):
-            return self._in_gmp(x)
+            return self._gmp_formula(x.tolist())
         A, b, scale = self._integers
         z, unit = _over_one_denominator(x)
         value = _kind(x)(z.dot(A.dot(z) + 2 * unit * b), 2 * scale * unit * unit)
         return value + self.constant if self.constant else value
 
     @cached_property
-    def in_floats(self) -> Formula[float]:
-        """f alone, for a caller whose points are sure to be n floats."""
-        half_A, b, constant = self._half_A, self._float_b, self._float_constant
-        if len(b) <= MOST_VARIABLES:
-            return unrolled(self._float_A.tolist(), b.tolist(), constant)
-        return lambda x: float(x.dot(half_A.dot(x) + b)) + constant
+    def float_formula(self) -> Formula[float] | None:
+        """f on a list of n floats, unchecked. None if n is so large that arrays are faster."""
+        if len(self._b) > MOST_VARIABLES:
+            return None
+        return unrolled(self._float_A.tolist(), self._float_b.tolist(), self._float_constant)
 
     def __getstate__(self) -> dict[str, object]:
         """Without the formulas, which cannot be pickled."""
@@ -197,7 +198,7 @@ class Quadratic(Smooth):
         return len(self._b) <= MOST_VARIABLES and kind is not Fraction and kind is working_type()
 
     @cached_property
-    def _in_gmp(self) -> Formula[Fraction]:
+    def _gmp_formula(self) -> Formula[Fraction]:
         *A, b = self._gmp_rows.tolist()
         return unrolled(A, b, working_type()(self.constant))
 

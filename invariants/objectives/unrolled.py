@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TypeAlias
 
-from boxls.spec.arithmetic import N, Numbers
+from boxls.spec.arithmetic import N
 
 MOST_VARIABLES = 12  # beyond which numpy is faster
-Formula: TypeAlias = Callable[[Numbers], N]
+Formula: TypeAlias = Callable[[Sequence[N]], N]
 
 
 def unrolled(A: Sequence[Sequence[N]], b: Sequence[N], constant: N) -> Formula[N]:
@@ -35,7 +35,7 @@ def _maker(n: int) -> Callable[..., Formula[N]]:
     source = f"""
 def make({", ".join(names)}, constant):
     def formula(x):
-        [{", ".join(f"x{i}" for i in range(n))}] = x.tolist()
+        [{", ".join(f"x{i}" for i in range(n))}] = x
         return {" + ".join(terms)} + constant
     return formula
 """

@@ -1,4 +1,5 @@
 import json
+import random
 import shlex
 import subprocess
 import sys
@@ -9,7 +10,11 @@ import pytest
 import boxls
 from boxls.conformance.campaign import examination
 from boxls.conformance.campaign import shards as campaign
+from boxls.conformance.strategies.choices import Chooser
+from boxls.conformance.strategies.objectives import choose_problem
+from boxls.conformance.strategies.problem import in_floats, setup_of
 from boxls.reference import algorithm
+from boxls.reference.run import Run, drive
 from boxls.spec.claims import SOUND
 from boxls.spec.witnesses import WITNESSES
 from support.paths import ROOT
@@ -149,3 +154,14 @@ def test_the_result_names_what_it_depends_on(cli):
     versions = json.loads(cli("verify", "--examples", 1, "--json").out)["versions"]
     assert {"hypothesis", "numpy", "gmpy2", "python", "processor"} < versions.keys()
     assert f"gmpy2 {gmpy2.version()}," in cli("verify", "--examples", 1).out
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_run_on_lists_is_the_run_that_users_get(seed):
+    choose = Chooser(random.Random(seed).randrange)
+    problem = in_floats(choose_problem(choose, short_starts=False))
+    setup, on_lists, on_arrays = setup_of(problem, 1e-9), [], []
+    drive(examination.RunOnLists(setup, 500, on_lists.append), problem.fun.float_formula, 500)
+    drive(Run(setup, 500, on_arrays.append), problem.fun, 500)
+    assert on_lists == on_arrays
+    assert len(on_lists) > 2
