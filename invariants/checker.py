@@ -65,7 +65,7 @@ class StretchChecker:
     def check(self, stretch: Stretch) -> None:
         if self._totals.Delta_0 is None:  # the first stretch
             self.model.f0 = stretch.value.values[0]
-        with np.errstate(all="ignore"):  # an overflow or a NaN leaves its check undecided
+        with np.errstate(all="ignore"):
             evidence = Evidence(self.model, stretch, self._totals)
             allowance = Allowance(evidence)
             for claim in list(self._open):

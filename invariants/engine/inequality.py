@@ -64,7 +64,10 @@ class Breach:
 
 
 def judge(check: Inequality, tally: Tally, *, exact: bool, by_case: bool) -> Breach | None:
-    """Add the outcome at each place to the tally, and return the first breach."""
+    """Add the outcome at each place to the tally, and return the first breach.
+
+    The caller turns numpy's warnings off: an overflow or a NaN leaves its check undecided.
+    """
     where = np.asarray(check.where)
     if not (marked := int(np.count_nonzero(where))):
         return None
@@ -125,8 +128,7 @@ def _ratios(left: Numbers, right: Numbers, decided: Mask) -> Numbers:
     """left / right where a check is decided and its bound is positive, and 0 elsewhere."""
     wanted = decided & (right > 0)
     if not (left.dtype.hasobject or right.dtype.hasobject):
-        with np.errstate(all="ignore"):
-            return np.where(wanted, left / right, 0.0)
+        return np.where(wanted, left / right, 0.0)
     ratios: Numbers = np.zeros(wanted.shape, object)
     np.divide(left, right, out=ratios, where=wanted & (left > 0))  # which spares some divisions
     return ratios

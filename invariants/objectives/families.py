@@ -6,11 +6,13 @@ The error bounds take `exp`, `log`, `sin` and `cos` to be right to 4 ulps.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from boxls.invariants.objectives.quadratic import Quadratic
 from boxls.invariants.objectives.smooth import Smooth
+from boxls.invariants.objectives.unrolled import Formula, unrolled
 from boxls.spec.arithmetic import EPSILON, Numbers
 
 
@@ -28,9 +30,18 @@ class LogSumExp(Smooth):
         return f"LogSumExp({self.rows.tolist()}, {self.offsets.tolist()})"
 
     def __call__(self, x: Numbers) -> float:
-        exponents: list[float] = (self.rows.dot(x) + self.offsets).tolist()
-        top = max(exponents)
-        return top + math.log(sum([math.exp(exponent - top) for exponent in exponents]))
+        return self.float_formula(np.asarray(x).tolist())
+
+    @cached_property
+    def float_formula(self) -> Formula[float]:
+        terms, n = self.rows.shape
+        named: dict[str, object] = {"exp": math.exp, "log": math.log}
+        exponents = ""
+        for j, row in enumerate(self.rows.tolist()):
+            named |= {f"r{j}_{i}": row[i] for i in range(n)} | {f"o{j}": self.offsets.item(j)}
+            exponents += f"e{j} := {' + '.join(f'r{j}_{i} * x{i}' for i in range(n))} + o{j}, "
+        weights = " + ".join(f"exp(e{j} - top)" for j in range(terms))
+        return unrolled(n, f"(top := max(({exponents}))) + log({weights})", named)
 
     def gradients(self, points: Numbers) -> Numbers:
         exponents = points @ self.rows.T + self.offsets
@@ -78,7 +89,23 @@ class RippledQuadratic(Smooth):
         return f"RippledQuadratic({self.quadratic}, {self.heights.tolist()}, {self.rates.tolist()})"
 
     def __call__(self, x: Numbers) -> float:
-        return float(self.quadratic(x) + self.heights.dot(np.cos(self.rates * x)))
+        return self.float_formula(np.asarray(x).tolist())
+
+    @cached_property
+    def float_formula(self) -> Formula[float]:
+        quadratic = self.quadratic.float_formula or self.quadratic
+        waves = list(enumerate(zip(self.heights.tolist(), self.rates.tolist(), strict=True)))
+
+        def formula(x: Sequence[float]) -> float:
+            ripple = 0.0
+            try:
+                for i, (height, rate) in waves:
+                    ripple += height * math.cos(rate * x[i])
+            except ValueError:  # an angle has overflowed
+                return math.nan
+            return quadratic(x) + ripple
+
+        return formula
 
     def gradients(self, points: Numbers) -> Numbers:
         return self.sweep_slopes(points, points)

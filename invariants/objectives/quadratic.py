@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from boxls.invariants.objectives.smooth import Smooth
 from boxls.invariants.objectives.spectrum import spectrum_bounds
-from boxls.invariants.objectives.unrolled import MOST_VARIABLES, Formula, unrolled
+from boxls.invariants.objectives.unrolled import MOST_VARIABLES, Formula, quadratic_formula
 from boxls.invariants.rationals import working_array, working_type
 from boxls.spec.arithmetic import (
     EPSILON,
@@ -25,7 +25,7 @@ from boxls.spec.arithmetic import (
 from boxls.spec.errors import InputError
 
 _Exact: TypeAlias = NDArray[np.object_]  # of Fractions or ints
-_FORMULAS = "float_formula", "_gmp_formula"
+_LARGEST = int(LARGEST)
 
 
 class Quadratic(Smooth):
@@ -100,14 +100,10 @@ class Quadratic(Smooth):
 
     @cached_property
     def float_formula(self) -> Formula[float] | None:
-        """f on a list of n floats, unchecked. None if n is so large that arrays are faster."""
         if len(self._b) > MOST_VARIABLES:
             return None
-        return unrolled(self._float_A.tolist(), self._float_b.tolist(), self._float_constant)
-
-    def __getstate__(self) -> dict[str, object]:
-        """Without the formulas, which cannot be pickled."""
-        return {name: part for name, part in vars(self).items() if name not in _FORMULAS}
+        A, b = self._float_A.tolist(), self._float_b.tolist()
+        return quadratic_formula(A, b, self._float_constant)
 
     def gradient(self, x: object) -> Numbers:
         gradient: Numbers = self.gradients(self._point(x)[None])[0]
@@ -200,7 +196,7 @@ class Quadratic(Smooth):
     @cached_property
     def _gmp_formula(self) -> Formula[Fraction]:
         *A, b = self._gmp_rows.tolist()
-        return unrolled(A, b, working_type()(self.constant))
+        return quadratic_formula(A, b, working_type()(self.constant))
 
     @cached_property
     def _gmp_rows(self) -> Numbers:
@@ -266,12 +262,13 @@ def _coefficients(given: object, name: str, *, ndim: int) -> Numbers:
     if not in_floats:
         entries = [to_number(entry, f"an entry of {name}", exact=True) for entry in array.flat]
         array = np.array(entries, object).reshape(array.shape)
-    with np.errstate(invalid="ignore"):
-        if not np.all(np.abs(array) <= (LARGEST if in_floats else int(LARGEST))):
-            raise InputError(
-                f"every entry of {name} must be finite, and within the range of floats"
-            )
+    if not (np.isfinite(array).all() if in_floats else all(map(_fits_floats, array.flat))):
+        raise InputError(f"every entry of {name} must be finite, and within the range of floats")
     return array
+
+
+def _fits_floats(number: Number) -> bool:
+    return isinstance(number, Fraction) and abs(number.numerator) <= _LARGEST * number.denominator
 
 
 def _literal(values: tuple[Fraction, ...]) -> str:

@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from boxls.invariants.objectives.known import Gradient
+from boxls.invariants.objectives.unrolled import Formula
 from boxls.invariants.rationals import plain, working_array
 from boxls.spec.arithmetic import EPSILON, Number, Numbers, Values, is_finite, to_number
 from boxls.spec.errors import InputError, brief
@@ -53,6 +55,15 @@ class Smooth(Differentiable):
     A row of `reach` bounds |x| coordinate by coordinate over a region, and an error bound holds in
     all of that region.
     """
+
+    @cached_property
+    def float_formula(self) -> Formula[float] | None:
+        """f on a list of n floats, unchecked. None if arrays are faster."""
+        return None
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the formulas, which cannot be pickled."""
+        return {name: part for name, part in vars(self).items() if not name.endswith("_formula")}
 
     @abstractmethod
     def value_error(self, reach: Numbers) -> Numbers:

@@ -11,7 +11,7 @@ import boxls
 from boxls.conformance.campaign import examination
 from boxls.conformance.campaign import shards as campaign
 from boxls.conformance.strategies.choices import Chooser
-from boxls.conformance.strategies.objectives import choose_problem
+from boxls.conformance.strategies.objectives import choose_problem, choose_smooth_problem
 from boxls.conformance.strategies.problem import in_floats, setup_of
 from boxls.reference import algorithm
 from boxls.reference.run import Run, drive
@@ -159,7 +159,12 @@ def test_the_result_names_what_it_depends_on(cli):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_run_on_lists_is_the_run_that_users_get(seed):
     choose = Chooser(random.Random(seed).randrange)
-    problem = in_floats(choose_problem(choose, short_starts=False))
+    is_smooth = seed % 3 == 0
+    problem = (
+        choose_smooth_problem(choose)
+        if is_smooth
+        else in_floats(choose_problem(choose, short_starts=False))
+    )
     setup, on_lists, on_arrays = setup_of(problem, 1e-9), [], []
     drive(examination.RunOnLists(setup, 500, on_lists.append), problem.fun.float_formula, 500)
     drive(Run(setup, 500, on_arrays.append), problem.fun, 500)

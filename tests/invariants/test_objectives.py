@@ -188,6 +188,18 @@ def test_the_error_bounds_cover_the_true_errors(f):
 
 
 @pytest.mark.parametrize("f", FAMILIES, ids=lambda f: type(f).__name__)
+def test_any_family_that_has_been_used_can_be_pickled(f):
+    x = np.array([0.5, -1, 2])
+    assert f(x) == pickle.loads(pickle.dumps(f))(x)
+
+
+def test_a_family_is_undefined_where_its_argument_overflows():
+    assert math.isnan(RippledQuadratic(Quadratic([[0]]), [1], [10])([1e308]))
+    assert math.isnan(LogSumExp([[10]], [0])([1e308]))
+    assert LogSumExp([[10]], [1])([2.0]) == 21
+
+
+@pytest.mark.parametrize("f", FAMILIES, ids=lambda f: type(f).__name__)
 def test_the_lipschitz_constants_and_the_sweep(f):
     x, y = np.random.default_rng(4).normal(size=(2, 200, 3))
     change = np.linalg.norm(f.gradients(x) - f.gradients(y), axis=1)

@@ -29,7 +29,8 @@ from support.small_runs import PAPER, PARABOLA, checks_of, evidence_of, example_
 def outcome(left, right, *, exact=False, **fields):
     tally = Tally()
     sides = (np.array([side], object if exact else float) for side in (left, right))
-    judge(Inequality("", *sides, **fields), tally, exact=exact, by_case=False)
+    with np.errstate(all="ignore"):
+        judge(Inequality("", *sides, **fields), tally, exact=exact, by_case=False)
     return tally.verdict.value
 
 
@@ -78,6 +79,7 @@ def test_exact_checks_have_no_allowance():
     assert outcome(2, 1, where=False) == "not applicable"
 
 
+@np.errstate(all="ignore")
 def test_the_first_breach_the_closest_approach_and_the_cases():
     left = np.array([[[0.0, 0], [5, 0]], [[0, 3], [-9, 0.25]]])
     cases = {"small": left < 1, "none": left > 9}
