@@ -405,3 +405,18 @@ def test_searches_that_are_right_but_for_their_order_break_it():
     trace.records[1:7] = trace.records[4:7] + trace.records[1:4]
     (violation,) = boxls.check_trace(trace).violations
     assert (violation.claim, violation.coordinate) == ("rule-A2", 1)
+
+
+@pytest.mark.parametrize(
+    ("step", "position", "verdict"),
+    [
+        (0.25, 1.25, Verdict.VIOLATED),  # the other way
+        (0.25, math.nextafter(0.75, 1), Verdict.WITHIN_ROUNDING),
+        (1 - 0.3, 1 - (1 - 0.3), Verdict.VIOLATED),  # the whole room, yet an ulp off the bound
+    ],
+)
+def test_the_position_of_a_trial_near_a_bound(step, position, verdict):
+    options = {"initial_step": step, "maxfev": 2, "trace": True}
+    trace = boxls.minimize(lambda x: 0.0, [1.0], [(0.3, 2)], **options).trace
+    trace.records[1] = replace(trace.records[1], position=position)
+    assert boxls.check_trace(trace)["rule-F2"].verdict is verdict

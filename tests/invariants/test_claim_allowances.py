@@ -119,3 +119,14 @@ def test_a_huge_bound_on_the_evaluations_is_in_doubt_by_its_rounding_both_ways()
     evidence = run_from(1.0, initial_step=1e-9, maxiter=1)
     found, rounding = check("theorem-7-corrected", 0, evidence), Allowance(evidence).rounding_so_far
     assert found.noise() == approx(2 * rounding * found.right, rel=0.05)
+
+
+def test_a_small_bound_on_the_evaluations_is_a_whole_number_beyond_doubt():
+    evidence = run_from(1.0, initial_step=0.37, maxiter=1, gamma=0.7)
+    assert check("theorem-7-corrected", 0, evidence).noise() == 0
+
+
+def test_a_logged_move_is_held_to_the_descent_lemma():
+    found = check("assumptions", 1)  # ∇f = 5 and s = 3
+    assert (found.left, found.right, found.signal) == (abs(2 - 9 - 15), 9, 15 + 9)
+    assert not check("assumptions", 1, logged(x=column([[1], [1]], [[0], [0]]))).where

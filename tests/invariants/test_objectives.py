@@ -251,3 +251,13 @@ def test_the_spectrum_allows_for_a_poor_eigensolver_and_for_subnormals(monkeypat
 def test_a_quadratic_has_the_same_value_in_the_working_rationals(n):
     f, x = Quadratic(2 * np.eye(n), np.ones(n), F(1, 3)), [F(1, 2)] * n
     assert f(working_array(x)) == f(np.array(x)) == F(3, 4) * n + F(1, 3)
+
+
+def test_an_array_of_another_size_is_refused():
+    with pytest.raises(ValueError, match="the quadratic has 2 variables, but x has 3"):
+        Quadratic(np.eye(2))(np.zeros(3))
+
+
+def test_the_error_of_a_slope_follows_its_own_column_of_the_rows():
+    errors = LogSumExp([[1, 0], [-3, 2], [0, 1]], [0, 0, 0]).gradient_error(np.ones((1, 2)))
+    assert errors[0] / errors[0, 0] == pytest.approx([1, 2 / 3])

@@ -95,3 +95,16 @@ def test_each_iteration_has_the_error_of_its_own_slope():
     trace = boxls.minimize(lambda x: min(x[0] ** 2, 1), [0.5], initial_step=0.5, trace=True).trace
     errors = Allowance(evidence_of(trace, None, known)).value[:, 0]
     assert errors[-1] < 1e-6 * errors[0]
+    errors = Allowance(evidence_of(trace, None, known)).gradient[:, 0]
+    assert errors[-1] < 1e-6 * errors[0]
+
+
+def test_the_modelled_error_of_a_row_does_not_depend_on_the_number_of_rows():
+    model = Model(read_setup([0.0, 0.0]), None, Known(gradient=np.sin, lipschitz=3))
+    one, five = (model.gradient_error(np.ones((rows, 2)), np.ones((rows, 2))) for rows in (1, 5))
+    assert (five == one).all()
+
+
+def test_what_is_known_cannot_be_changed():
+    with pytest.raises(AttributeError):
+        Known().lipschitz = 1

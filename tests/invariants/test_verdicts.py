@@ -469,3 +469,10 @@ def test_a_missing_gradient_is_told_from_a_missing_constant():
     for known, need in ((Known(), "the gradient"), (Known(gradient=abs), "constant L")):
         with pytest.raises(Missing, match=need):
             Model(setup, None, known).require_gradient()
+
+
+def test_the_counts_of_a_case_are_whole_numbers():
+    tally, left = Tally(), np.zeros((2, 3))
+    check = Inequality("", left, 1.0, cases=lambda: {"first": np.array([[True], [False]])})
+    judge(check, tally, exact=False, by_case=True)
+    assert json.dumps([tally.cases["first"].held, tally.cases["first"].undecided]) == "[3, 0]"

@@ -1,6 +1,7 @@
 import math
 import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import is_dataclass
 from fractions import Fraction as F
 from importlib import import_module
@@ -12,7 +13,7 @@ import pandas as pd
 import pytest
 
 import boxls
-from boxls.reference.arguments import read_budgets, read_setup
+from boxls.reference.arguments import read_budgets, read_setup, read_workers
 from boxls.spec.box import Box
 from boxls.spec.parameters import Parameters
 from boxls.spec.setup import Setup
@@ -205,3 +206,19 @@ def test_a_client_in_place_of_its_executor_is_told_how_to_get_one():
         with pytest.raises(ValueError, match="must be a concurrent") as caught:
             boxls.minimize(pytest.fail, [0.0], executor=executor)
         assert ("client.get_executor()" in str(caught.value)) == hinted
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("pair", [(2, 1), (INF, INF), (-INF, -INF)])
+def test_an_empty_box_is_refused_before_the_start_is_moved_into_it(pair):
+    with pytest.raises(ValueError, match="bounds"):
+        read_setup([0.0], [pair])
+
+
+def test_a_rational_bound_beyond_the_floats_may_face_an_infinite_one():
+    assert read_setup([F(0)], [(-F(10**400), None)]).initial_step == (1,)
+
+
+def test_one_worker_is_enough():
+    with ThreadPoolExecutor(1) as executor:
+        assert read_workers(executor, 1) == 1

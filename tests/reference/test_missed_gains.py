@@ -7,8 +7,11 @@ import pytest
 
 import boxls
 from boxls.invariants.claims.shortfalls import ShortfallChecker
+from boxls.invariants.claims.stopping import StopChecker
 from boxls.reference.arguments import read_setup
 from boxls.reference.shortfalls import Shortfalls
+from boxls.reference.stalling import StallDetector
+from boxls.spec.records import End
 
 HAIR = F(1, 10**12)
 R = 2.0**-48  # the rounding at |f| = 1
@@ -113,3 +116,30 @@ def test_an_undefined_value_at_a_fine_trial_is_no_ripple(undefined):
     result = boxls.minimize(fun, [4.0], [(-5, 5)], trace=True)
     assert result.status is boxls.Status.STALLED
     assert boxls.check_trace(result.trace)["rule-S4"].held == 1
+
+
+def test_a_trial_across_zero_falls_short_by_its_length():
+    """From 16, the one trial that falls short is at −16, and the far shorter ones are accepted."""
+    setup = read_setup([16.0], None, gamma=1, xtol=0)
+    detector, agreed = StallDetector(setup), []
+    checker = StopChecker(setup, lambda rule, statement, found, due: agreed.append((rule, due)))
+    checker.start(0.0)
+    for position, gain in ((-16.0, 64), (15.0, 1)):
+        for note in (detector.note, checker.trial):
+            note(0, -1, 16.0, 0.0, position, -gain)
+    checker.end(End(boxls.Status.STALLED, (16.0,), 0.0), 1.0)
+    assert "gamma" in detector.cause(0.0, 0.0)
+    assert ("rule-S4", True) in agreed
+
+
+@pytest.mark.parametrize(
+    ("iterations", "slow"),
+    [("SS", False), ("SSS", True), ("-SS", False), ("SSSSSS-", True), ("SSSSSS--", False)],
+)
+def test_gamma_is_blamed_for_a_budget_only_if_most_recent_iterations_fell_short(iterations, slow):
+    detector = Shortfalls(read_setup([0.0], None, gamma=1))
+    for iteration in iterations:
+        if iteration == "S":
+            detector.note(0, 0.0, 0.0, 32.0, -64.0)
+        detector.end_iteration()
+    assert (detector.why_slow(0.0, 0.0) is not None) == slow

@@ -193,3 +193,9 @@ def test_a_variable_below_the_resolution_is_named():
 def test_the_resolution_is_ten_times_xtol_away_from_zero_and_the_bounds(x0, x, bounds, remark):
     found = StallDetector(read_setup([float(x0)], [bounds], xtol=1)).unresolved([x])
     assert (found and " ".join(found.split()[1:3])) == remark
+
+
+@pytest.mark.parametrize("offset", [0, 1e-10])
+def test_the_gain_that_a_spent_budget_missed_does_not_depend_on_a_constant_in_f(offset):
+    result = minimize(lambda x: offset + 1e-16 * bowl(x), [4, 3], BOX, maxfev=40)
+    assert "lowers fun by" in result.message

@@ -121,3 +121,12 @@ def test_progress_goes_to_standard_error(capsys):
     out, err = capsys.readouterr()
     assert out == ""
     assert "iteration 2, f = 0.25" in err
+
+
+def test_an_iteration_in_which_no_trial_fits_is_unsuccessful():
+    result = minimize(lambda x: x[0], [0.5], [(0, 1)], initial_step=8, maxiter=1, trace=True)
+    assert (result.nfev, result.trace.records[-2].successful) == (1, False)
+
+
+def test_a_single_fixed_variable_has_converged():
+    assert minimize(lambda x: x[0], [1.0], [(1, 1)]).success

@@ -1,14 +1,16 @@
 import json
 import math
+import os
 import re
 import sys
+from contextlib import suppress
 from fractions import Fraction as F
 from importlib.resources import files
 
 import pytest
 
 import boxls
-from boxls.spec.formats.trace_file import schema
+from boxls.spec.formats.trace_file import schema, writing_trace
 from boxls.spec.formats.wire import decode_number, encode_number
 from support.paths import SAVED
 from support.small_runs import PARABOLA, example_trace, small_run
@@ -76,7 +78,11 @@ def test_an_exact_number_too_long_to_read_back_is_not_written():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version":1', '"version":2', "line 1: boxls-trace version 2 is unknown"),
+        (
+            '"version":1',
+            '"version":2',
+            "line 1: boxls-trace version 2 is unknown for a run without",
+        ),
         ('"version":1', '"version":0', "line 1: boxls-trace version 0 is unknown"),
         ("boxls-trace", "boxls-journal", "line 1: not a boxls-trace file"),
         ("boxls-trace", "other", "line 1: not a boxls-trace file"),
@@ -134,3 +140,15 @@ def test_json_numbers_are_read_in_the_arithmetic_of_the_run(tmp_path):
     trace = boxls.minimize(lambda x: 0.0, [top], maxiter=0, trace=True).trace
     trace.save(tmp_path / "a.jsonl")
     assert boxls.Trace.load(tmp_path / "a.jsonl") == trace
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_names_the_file_even_to_the_code_that_writes():
+    trace, named = example_trace(), []
+    with suppress(OSError), writing_trace("/dev/full", trace.setup) as write:
+        try:
+            for _ in range(10_000):
+                write(trace.records[1])
+        except OSError as error:
+            named.append(error.filename)
+    assert named == ["/dev/full"]
