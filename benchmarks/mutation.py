@@ -62,7 +62,7 @@ TESTS = {
     "spec/formats/console.py": "console",
     "spec/formats/numerals.py": "numerals arithmetic table_reader",
     "spec/formats/text.py": "arithmetic trace_file table_reader forms",
-    "reference": f"arguments {STOPPING} algorithm guarantees ask_tell search_step",
+    "reference": f"arguments {STOPPING} algorithm guarantees ask_tell search_step missed_gains",
     "reference/algorithm.py": "algorithm",
     "reference/shortfalls.py": "missed_gains shortfalls",
     "invariants": f"{CHECKERS} {MORE_CHECKERS} arguments",
