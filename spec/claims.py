@@ -118,4 +118,5 @@ def select(ids: Iterable[str]) -> tuple[str, ...]:
             raise InputError(f"unknown claim {brief(key)}: {suggestion(str(key), ALL_CLAIMS)}")
     if not wanted:
         raise InputError("the list of claims is empty, so nothing would be checked")
-    return tuple(filter(set(wanted).__contains__, ALL_CLAIMS))
+    chosen = set(wanted)
+    return tuple(key for key in ALL_CLAIMS if key in chosen)

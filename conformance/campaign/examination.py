@@ -20,7 +20,6 @@ from boxls.invariants.engine.model import Model
 from boxls.invariants.engine.verdicts import Report
 from boxls.invariants.objectives.known import Known
 from boxls.invariants.objectives.quadratic import Quadratic
-from boxls.invariants.objectives.smooth import Smooth
 from boxls.invariants.rationals import working_setup
 from boxls.reference.run import Run, drive
 from boxls.reference.values import Point
@@ -77,8 +76,7 @@ class Experiment:
     def perform(self) -> tuple[Status, Report]:
         setup = working_setup(self.setup)
         records: list[Record[Any]] = []
-        has_formula = isinstance(self.fun, Smooth) and not setup.exact
-        formula = self.fun.float_formula if has_formula else None
+        formula = None if setup.exact else self.fun.float_formula
         run = (Run if formula is None else RunOnLists)(setup, self.maxiter, records.append)
         drive(run, formula or self.fun, self.maxfev)
         model = Model(setup, self.fun, self.known, self.eta_share)

@@ -26,7 +26,7 @@ def theorem_5(evidence: Evidence, allowance: Allowance) -> Checks:
     chi = np.where(critical, allowance.certain_chi, 1)
     octaves = np.array(list(map(_octave, chi.tolist()))) if model.exact else np.frexp(chi)[1] - 1
     seen = evidence.totals.octaves
-    levels = np.array(sorted(set(octaves.tolist())))
+    levels = np.array(sorted(set(octaves.tolist())))  # sooner than `np.unique`
     level_of = levels.searchsorted(octaves)
     earlier = np.array([sum(n for o, n in seen.items() if o >= level) for level in levels.tolist()])
     counts = (critical & (octaves >= levels[:, None])).cumsum(axis=1)

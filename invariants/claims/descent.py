@@ -137,7 +137,8 @@ def inequality_36(evidence: Evidence, allowance: Allowance) -> Checks:
         allowance,
         "γc²Δ_k²((1 − δ)/δ)² ≤ the gain of a full expansion",
         constants.expansion_gain(evidence.p),
-        np.concatenate([evidence.f[:1], evidence.trials.value])[:-1],  # of the trial before
+        # The value of the trial before, sooner than by `np.roll`.
+        np.concatenate([evidence.f[:1], evidence.trials.value])[:-1],
         evidence.full_expansion,
     )
 

@@ -121,7 +121,7 @@ class Tally:
 
     def approach(self, ratio: float) -> None:
         if self.closest is None or ratio > self.closest:
-            self.closest = 1e308 if ratio > 1e308 else ratio if ratio > 0 else 0.0
+            self.closest = min(ratio, 1e308) if ratio > 0 else 0.0
 
     def add(self, other: "Tally") -> None:
         """Count the checks of another run as well."""

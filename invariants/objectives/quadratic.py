@@ -221,13 +221,14 @@ class Quadratic(Smooth):
 
 
 def _triangles(A: Numbers | _Exact) -> tuple[Numbers, Numbers]:
-    """The part above the diagonal, and the rest."""
+    """The part above the diagonal, and the rest: sooner than by `np.triu` and `np.tril`."""
     places = np.arange(len(A))
     above = places[:, None] < places
     return np.where(above, A, 0), np.where(above, 0, A)
 
 
 def _fractions_of(coefficients: Numbers) -> tuple[Fraction, ...]:
+    """Unlike `_to_fractions`, it makes no copy of what is a Fraction already."""
     entries = coefficients.tolist()
     return tuple(entries if coefficients.dtype == object else map(Fraction, entries))
 
